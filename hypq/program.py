@@ -14,16 +14,16 @@ from numpy.typing import ArrayLike
 from hypq.circuit.resources import Resources, count
 from hypq.compiler import Compilation, compile_model
 from hypq.diagnostics import Diagnostic, HypqError, ModelError, OptionError, Source
-from hypq.execution.foreign import BitOrder, decode_foreign
-from hypq.execution.observables import Estimate
-from hypq.execution.result import Result
+from hypq.execution.result import Result, decoded_to_result
 from hypq.execution.running import Settings, simulate
-from hypq.execution.summary import program_table
-from hypq.execution.tables import Rows, html_table, plain_table
 from hypq.model.analysis import Analysis, analyse
 from hypq.options import Method, Objective, Options, ShiftStyle, Target
 from hypq.qasm.qiskit import to_qiskit, to_qiskit_gate
 from hypq.qasm.text import read_text
+from hypq.reports.summary import program_table
+from hypq.results.foreign import BitOrder, decode_foreign
+from hypq.results.observables import Estimate
+from hypq.results.tables import Rows, html_table, plain_table
 from hypq.syntax.source import read_source
 
 if TYPE_CHECKING:
@@ -96,15 +96,14 @@ class Program:
         if backend == "aer":
             return replace(simulate(self.qasm, settings), _model=self._compilation.model)
         from hypq.execution import devices
-        from hypq.execution.device_runs import collect, route_text
 
-        routing = route_text(self.qasm, settings)
+        routing = devices.route_text(self.qasm, settings)
         if routing.paid and not yes:
             rows = [*routing.rows(), *(("warning", warning) for warning in routing.warnings)]
             raise HypqError(plain_table(f"{backend} costs money; pass yes=True to submit", rows))
         job = devices.submit(routing, self._compilation.header, seed, confirmed=yes)
         try:
-            result = collect(job)
+            result = devices.collect(job)
         except KeyboardInterrupt as interruption:
             for note in job.notes:
                 interruption.add_note(note)
@@ -154,10 +153,10 @@ def decode(
     first qubit is the least significant, as in Qiskit, and "big" for Cirq, Braket and PennyLane.
     """
     if isinstance(circuit, Program):
-        result = decode_foreign(circuit.qasm, results, bit_order)
-        return replace(result, _model=circuit._compilation.model)
+        decoded = decode_foreign(circuit.qasm, results, bit_order)
+        return decoded_to_result(decoded, circuit._compilation.model)
     text = circuit if isinstance(circuit, str) and "\n" in circuit else read_text(Path(circuit))
-    return decode_foreign(text, results, bit_order)
+    return decoded_to_result(decode_foreign(text, results, bit_order))
 
 
 def analysis_to_program(analysis: Analysis, options: Options) -> Program:

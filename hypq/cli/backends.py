@@ -28,7 +28,7 @@ def command(online: str | None, as_json: bool) -> None:
 
     No service is contacted without --online.
     """
-    from hypq.execution.devices import braket, ibm
+    from hypq.backends.providers import braket, ibm
 
     rows: list[_Row]
     if online is not None:

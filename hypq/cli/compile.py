@@ -26,7 +26,7 @@ def command(model: Path, output: Path | None, options: Options, defines: dict[st
 
     This is the default command, so its name may be left out. A summary goes to standard error.
     """
-    from hypq.execution.summary import program_table
+    from hypq.reports.summary import program_table
 
     check_output(output, [model])
     compilation = compile_file(model, options, defines)

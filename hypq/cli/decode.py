@@ -38,12 +38,12 @@ def command(
     CIRCUIT is the .qasm file that was run. RESULTS is a statevector as .npy or as a JSON list, or
     counts as a JSON object such as {"0110": 25, "0111": 3}.
     """
-    from hypq.execution.foreign import decode_foreign
-    from hypq.execution.readers import read_results
+    from hypq.execution.result import decoded_to_result
     from hypq.qasm.text import read_text
+    from hypq.results.foreign import decode_foreign, read_results
 
     if circuit.suffix.lower() == ".hyp":
         raise OptionError(f"{circuit} is a model; give the .qasm file that was run")
     check_destinations(output, plot, [circuit, results])
-    result = decode_foreign(read_text(circuit), read_results(results), bit_order)
-    deliver(result, output, plot, as_json)
+    decoded = decode_foreign(read_text(circuit), read_results(results), bit_order)
+    deliver(decoded_to_result(decoded), output, plot, as_json)

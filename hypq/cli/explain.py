@@ -22,7 +22,7 @@ def command(
     model: Path, draw: Path | None, as_json: bool, options: Options, defines: dict[str, str]
 ) -> None:
     """Show the matrices, speeds, schedule and layout, what was chosen, and where the gates go."""
-    from hypq.execution.views import PICTURES
+    from hypq.plots import PICTURES
     from hypq.reports.explanation import explanation
 
     check_output(draw, [model], PICTURES)
@@ -34,7 +34,7 @@ def command(
         blocks = ("\n  ".join([title.capitalize(), *lines]) for title, lines in sections.items())
         click.echo("\n\n".join(blocks))
     if draw:
-        from hypq.execution.plots import save_figure
+        from hypq.plots.figures import save_figure
         from hypq.reports import drawing
 
         save_figure(drawing.draw(compilation.circuit, compilation.model.name), draw)

@@ -11,7 +11,7 @@ from numbers import Integral, Real
 import click
 
 from hypq.diagnostics import HypqError
-from hypq.execution.tables import plain_table
+from hypq.results.tables import plain_table
 
 
 def print_json(report: Mapping[str, object]) -> None:

@@ -48,7 +48,7 @@ def command(
     table = sweep_table(name, compiled)
     show_sweep(table, output, {} if as_json else None)
     if plot:
-        from hypq.execution.plots import save_figure
+        from hypq.plots.figures import save_figure
         from hypq.reports.charts import cost_chart
 
         save_figure(cost_chart(table, compiled[values[0]].model.name), plot)
@@ -64,8 +64,8 @@ def _range(sweep: str) -> tuple[str, range]:
 def _report(
     file: Path, backend: str | None, as_json: bool, options: Options, defines: dict[str, str]
 ) -> None:
+    from hypq.backends.routing import routed_counts
     from hypq.circuit.resources import count
-    from hypq.execution.devices import routed_counts
     from hypq.qasm.header import read_header
     from hypq.qasm.read import read_circuit
     from hypq.reports.costs import baselines, parts_table

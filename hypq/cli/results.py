@@ -14,8 +14,8 @@ from hypq.cli.output import print_json
 from hypq.cli.progress import working
 
 if TYPE_CHECKING:
-    from hypq.execution.observables import Estimate
     from hypq.execution.result import Result
+    from hypq.results.observables import Estimate
 
 output_flag = click.option(
     "-o",
@@ -30,8 +30,8 @@ plot_flag = click.option(
 
 
 def check_destinations(output: Path | None, plot: Path | None, inputs: Sequence[Path]) -> None:
-    from hypq.execution.views import PICTURES
-    from hypq.execution.writers import SUFFIXES
+    from hypq.plots import PICTURES
+    from hypq.results.writers import SUFFIXES
 
     check_output(output, inputs, SUFFIXES)
     check_output(plot, inputs, PICTURES)

@@ -79,7 +79,7 @@ def command(
     is resumed and never submitted again.
     """
     from hypq.execution import running
-    from hypq.execution.writers import check_format
+    from hypq.results.writers import check_format
 
     passed = {name: _typed(value) for name, value in aer_options.items()}
     settings = running.Settings(shots, seed, backend, passed)
@@ -143,7 +143,8 @@ def _film(file: Path, plot: Path | None, frames: int | None, backend: str) -> Pa
 def _animate(
     compilation: Compilation, result: Result, settings: Settings, path: Path, frames: int
 ) -> None:
-    from hypq.execution.animation import earlier_frames, save_animation
+    from hypq.plots.animation import save_animation
+    from hypq.reports.frames import earlier_frames
 
     with working("simulating frames") as advance:
         snapshots = earlier_frames(compilation, frames, settings, advance)
@@ -153,10 +154,9 @@ def _animate(
 
 def _submit(text: str, settings: Settings, yes: bool, path: Path | None) -> Job:
     from hypq.execution import devices, running
-    from hypq.execution.device_runs import route_text
 
     with working("routing"):
-        routing = route_text(text, settings)
+        routing = devices.route_text(text, settings)
     print_rows(f"{routing.backend}, {routing.shots:,} shots", routing.rows(), err=True)
     for warning in routing.warnings:
         click.echo(f"hypqc: warning: {printable(warning)}", err=True)
@@ -180,7 +180,7 @@ def _can_ask() -> bool:
 
 
 def _await(job: Job) -> Result:
-    from hypq.execution.device_runs import collect
+    from hypq.execution.devices import collect
 
     with working("waiting"):
         return collect(job)

@@ -25,7 +25,7 @@ def sweep_outputs(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def check_sweep_outputs(sweep: bool, output: Path | None, plot: Path | None, model: Path) -> None:
-    from hypq.execution.views import PICTURES
+    from hypq.plots import PICTURES
 
     if not sweep and (output or plot):
         raise OptionError("-o and --plot take the table of a sweep; add --sweep")

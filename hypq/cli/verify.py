@@ -53,7 +53,7 @@ def command(
             table, failures = accuracy_table(compilation.model, options, advance)
         show_sweep(table, output, {"ok": not failures} if as_json else None)
         if plot:
-            from hypq.execution.plots import save_figure
+            from hypq.plots.figures import save_figure
             from hypq.reports.charts import accuracy_chart
 
             save_figure(accuracy_chart(table, name), plot)

@@ -1,1 +1,1 @@
-"""Backends, decoding, observables and plots."""
+"""Running a circuit's text to a `Result`: on Aer, or as a device's job."""

@@ -6,11 +6,10 @@ import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from hypq.execution.observables import Estimate
-from hypq.execution.snapshot import Snapshot
-from hypq.execution.summary import result_table
-from hypq.execution.tables import Rows, html_table, plain_table
 from hypq.model.formula import Array
+from hypq.results.decoding import Decoded
+from hypq.results.summary import result_table
+from hypq.results.tables import Rows, html_table, plain_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Decoded):
     """The outcome of a circuit, in the model's own terms.
 
     `shots` is None for a statevector. `escaped` is the part of the energy that lies beyond an
@@ -27,12 +26,6 @@ class Result:
     landed on an unused state. `notes` says what is approximate or missing.
     """
 
-    observables: dict[str, Estimate]
-    shots: int | None
-    escaped: float
-    dropped: float
-    notes: tuple[str, ...]
-    _end: Snapshot
     _model: Model | None = None
 
     @property
@@ -60,13 +53,14 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes an `.npz`, `.csv` or `.vtk` file."""
-        from hypq.execution.writers import write
+        from hypq.results.writers import write
 
         write(self._end, path)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Draws the start, the end and the true solution; saves a `.png`, `.svg` or `.pdf`."""
-        from hypq.execution.plots import comparison, save_figure
+        from hypq.plots.comparison import comparison
+        from hypq.plots.figures import save_figure
 
         figure = comparison(self._end, self._model)
         if path is not None:
@@ -77,9 +71,13 @@ class Result:
         return plain_table(*self._table())
 
     def _repr_html_(self) -> str:
-        from hypq.execution.plots import html_image
+        from hypq.plots.figures import html_image
 
         return html_table(*self._table()) + html_image(self.plot())
 
     def _table(self) -> tuple[str, Rows]:
         return result_table(self._end, self.shots, self.observables, self.notes)
+
+
+def decoded_to_result(decoded: Decoded, model: Model | None = None) -> Result:
+    return Result(**vars(decoded), _model=model)

@@ -8,14 +8,16 @@ from numbers import Integral
 
 import numpy as np
 
+from hypq.backends import aer
+from hypq.backends.progress import Progress, part_of, quiet
 from hypq.diagnostics import HypqError, OptionError
-from hypq.execution import aer
-from hypq.execution.decoding import decode_counts, decode_state
-from hypq.execution.probes import plan_probes, probe_circuits
-from hypq.execution.result import Result
-from hypq.execution.shots import MAX_SHOTS
+from hypq.execution.result import Result, decoded_to_result
+from hypq.measurement.circuits import Probe, all_circuits, plan_probes
 from hypq.qasm.header import Header, read_header
 from hypq.qasm.read import read_circuit
+from hypq.results.decoding import decode_counts, decode_state
+from hypq.results.float_range import within_range
+from hypq.results.shots import MAX_SHOTS
 
 
 @dataclass(frozen=True)
@@ -38,22 +40,24 @@ class Settings:
             raise OptionError(f"Aer's options do not apply to {self.backend}")
 
 
-def simulate(text: str, settings: Settings, progress: aer.Progress = aer.quiet) -> Result:
-    header = runnable_header(text)
-    options = settings.aer_options
+def simulate(text: str, settings: Settings, progress: Progress = quiet) -> Result:
+    header, options = runnable_header(text), settings.aer_options
     if settings.shots is None:
-        return decode_state(
-            header, aer.final_state(text, header, options=options, progress=progress)
-        )
+        state = aer.final_state(text, header, options=options, progress=progress)
+        return decoded_to_result(decode_state(header, state))
     shots, random = int(settings.shots), np.random.default_rng(settings.seed)
-    probes = plan_probes(header, shots)
-    main = read_circuit(text)
-    circuits = [main, *probe_circuits(main, probes)]
+    probes = probes_for(header, shots)
+    circuits = all_circuits(read_circuit(text), probes)
     counts = [
         aer.sample_circuit(circuit, shots, random, options, part_of(progress, n, len(circuits)))
         for n, circuit in enumerate(circuits)
     ]
-    return decode_counts(header, counts, probes)
+    return decoded_to_result(decode_counts(header, counts, probes))
+
+
+def probes_for(header: Header, shots: int) -> list[Probe]:
+    with within_range(header):
+        return plan_probes(header, shots)
 
 
 def runnable_header(text: str) -> Header:
@@ -64,8 +68,3 @@ def runnable_header(text: str) -> Header:
             "compile it without --no-init"
         )
     return header
-
-
-def part_of(progress: aer.Progress, index: int, parts: int) -> aer.Progress:
-    """The progress of one of several equal tasks."""
-    return lambda done: progress(None if done is None else (index + done) / parts)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from hypq.backends.progress import Progress, quiet
 from hypq.classical.error import ErrorMeasure
 from hypq.classical.reservoir import upwind_scheme
 from hypq.classical.truth import initial_state, true_state
 from hypq.compiler import Compilation, compile_model
 from hypq.diagnostics import HypqError, ModelError
-from hypq.execution.aer import Progress, quiet
 from hypq.model.system import Model
 from hypq.options import Options
 from hypq.reports.costs import resources_of

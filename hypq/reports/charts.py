@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from hypq.diagnostics import printable
-from hypq.execution.plots import heading, styled
+from hypq.plots.figures import heading, styled
 from hypq.reports.accuracy import UPWIND
 from hypq.reports.table import Table
 

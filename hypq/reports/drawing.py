@@ -11,7 +11,7 @@ from matplotlib.patches import FancyBboxPatch, Rectangle
 
 from hypq.circuit.cost import cost
 from hypq.circuit.gates import Circuit, Gate
-from hypq.execution.plots import heading, styled
+from hypq.plots.figures import heading, styled
 from hypq.qasm.names import registers
 from hypq.reports.explanation import is_grouping
 

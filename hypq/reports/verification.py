@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from hypq.backends.aer import final_state
+from hypq.backends.outcomes import register_shape
+from hypq.backends.progress import Progress, quiet
 from hypq.circuit.cost import cost
 from hypq.circuit.gates import Gate
 from hypq.classical.error import ErrorMeasure
@@ -15,8 +18,6 @@ from hypq.classical.scheme import run_scheme
 from hypq.classical.truth import initial_state, true_state
 from hypq.compiler import Compilation
 from hypq.diagnostics import HypqError
-from hypq.execution.aer import Progress, final_state, quiet
-from hypq.execution.amplitudes import register_shape
 from hypq.model.formula import Array
 from hypq.options import Options
 from hypq.qasm.emit import emit

@@ -7,9 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from hypq.backends.providers.catalogue import is_device
+from hypq.backends.routing import route, routed_counts
 from hypq.circuit.gates import Circuit, Gate, Op
 from hypq.diagnostics import HypqError, OptionError
 from hypq.execution import devices
+from hypq.execution.devices.jobs import wait
 from tests.support.circuits import header_for, text_of
 from tests.support.front import invoke
 from tests.support.tools import require
@@ -47,20 +50,20 @@ def test_bit_order_with_idle_qubits_and_a_final_swap(name):
         circuit_of(5, Op("x", (0,)), Op("cx", (0, 3)), Op("swap", (3, 1))),
         circuit_of(6, Op("x", (4,)), Op("h", (5,))),
     ]
-    routing = devices.route(name, circuits, 300)
+    routing = route(name, circuits, 300)
     assert not routing.paid
-    counts = devices.wait(devices.submit(routing, header_for(circuits[0]), 0, "job.json"))
+    counts = wait(devices.submit(routing, header_for(circuits[0]), 0, "job.json"))
     assert [sum(each.values()) for each in counts] == [300, 300]
     assert counts[0][0b00011] > 250 and counts[1][0b010000] + counts[1][0b110000] > 250
-    assert devices.wait(devices.load_job("job.json")) == counts
-    assert devices.wait(devices.submit(routing, header_for(circuits[0]), 0)) == counts
+    assert wait(devices.load_job("job.json")) == counts
+    assert wait(devices.submit(routing, header_for(circuits[0]), 0)) == counts
 
 
 def test_routed_counts_include_swaps_and_noise():
     require(SDKS[FAKE])
     pairs = [(a, b) for a in range(5) for b in range(a)]
     circuit = circuit_of(5, *(op for a, b in pairs for op in (Op("ry", (a,), 1), Op("cx", (a, b)))))
-    counted = devices.routed_counts(text_of(circuit), "fake:FakeGuadalupeV2")
+    counted = routed_counts(text_of(circuit), "fake:FakeGuadalupeV2")
     # The device has no triangle, and its two-qubit gates fail between 0.5% and 2% of the time.
     assert counted.qubits >= 5 and counted.depth > counted.two_qubit / 2 > len(pairs) / 2
     assert 0.8 * 0.98**counted.two_qubit < counted.fidelity < 0.995**counted.two_qubit
@@ -68,7 +71,7 @@ def test_routed_counts_include_swaps_and_noise():
 
 def test_a_long_circuit_is_said_to_drown():
     require(SDKS[FAKE])
-    (warning,) = devices.route(FAKE, [chain(4, 400)], 100).warnings
+    (warning,) = route(FAKE, [chain(4, 400)], 100).warnings
     assert "noise will drown the answer" in warning
 
 
@@ -86,20 +89,20 @@ def test_a_long_circuit_is_said_to_drown():
 def test_limits(name, circuit, shots, reason):
     require(SDKS[name])
     with pytest.raises(HypqError, match=reason):
-        devices.route(name, [circuit], shots)
+        route(name, [circuit], shots)
 
 
 @pytest.mark.parametrize("name", ["aer", "ibm:", "fake:a b", "braket:sv1", "braket:arn:x\n", None])
 def test_what_names_no_device(name):
-    assert not devices.is_device(name)
+    assert not is_device(name)
     with pytest.raises(OptionError, match="names no device"):
-        devices.route(name, [chain(2, 1)], 100)
+        route(name, [chain(2, 1)], 100)
 
 
 def test_a_misspelt_fake_gets_a_suggestion():
     require(SDKS[FAKE])
     with pytest.raises(OptionError, match="did you mean fake:torino"):
-        devices.route("fake:torrino", [chain(2, 1)], 100)
+        route("fake:torrino", [chain(2, 1)], 100)
 
 
 def test_without_an_extra_the_message_gives_the_install_command(monkeypatch):

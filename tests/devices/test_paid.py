@@ -9,11 +9,13 @@ from pathlib import Path
 import pytest
 
 import hypq
+from hypq.backends.providers import braket, ibm
+from hypq.backends.providers.service import without_secrets
+from hypq.backends.routing import route
 from hypq.circuit.gates import Circuit, Gate, Op
 from hypq.diagnostics import HypqError
 from hypq.execution import devices
-from hypq.execution.devices import braket, ibm
-from hypq.execution.devices.service import without_secrets
+from hypq.execution.devices.jobs import wait
 from tests.support.circuits import header_for
 from tests.support.front import invoke
 from tests.support.services import BRAKET, IBM
@@ -41,7 +43,7 @@ def run(backend, *flags, **keywords):
 
 
 def submit(backend, circuits=1, path="job.json"):
-    routing = devices.route(backend, [CIRCUIT] * circuits, 100)
+    routing = route(backend, [CIRCUIT] * circuits, 100)
     return devices.submit(routing, header_for(CIRCUIT), path=path, confirmed=True)
 
 
@@ -51,7 +53,7 @@ def test_nothing_is_submitted_unconfirmed(backend, cloud):
     assert "two-qubit gates" in ran.stderr and "expected fidelity" in ran.stderr
     assert "--yes" in ran.stderr
     with pytest.raises(HypqError, match="not confirmed"):
-        devices.submit(devices.route(backend, [CIRCUIT], 100), header_for(CIRCUIT))
+        devices.submit(route(backend, [CIRCUIT], 100), header_for(CIRCUIT))
     assert cloud.submitted == 0 and not list(Path().glob("*.json"))
 
 
@@ -155,31 +157,31 @@ def test_what_was_paid_for_is_kept_when_submission_stops(backend, cloud):
     with pytest.raises(HypqError, match=r"what was submitted is in job\.json"):
         submit(backend, circuits=2)
     with pytest.raises(HypqError, match=r"1 of the job's 2 circuits; the counts .* in job\.json"):
-        devices.wait(devices.load_job("job.json"))
+        wait(devices.load_job("job.json"))
     (counts,) = json.loads(Path("job.json").read_text())["tasks"][0]["counts"]
     assert set(counts) == {"000", "011"} and sum(counts.values()) == 100
 
 
 @only_braket
 def test_a_braket_device_is_held_to_what_it_publishes(backend, cloud, monkeypatch):
-    routing = devices.route(backend, [CIRCUIT], 100)
+    routing = route(backend, [CIRCUIT], 100)
     assert routing.counts[0].fidelity == pytest.approx(0.99 * 0.98**3)
     assert dict(routing.rows())["price"].startswith("0.002 USD a shot")
     with pytest.raises(HypqError, match="from 100 to 20,000 shots"):
-        devices.route(backend, [CIRCUIT], 99)
+        route(backend, [CIRCUIT], 99)
     with pytest.raises(HypqError, match=r"10 qubits, and .* has 9"):
-        devices.route(backend, [Circuit((("x", 10),), 0, None, CIRCUIT.evolve)], 100)
+        route(backend, [Circuit((("x", 10),), 0, None, CIRCUIT.evolve)], 100)
     monkeypatch.setattr(braket, "MAX_IONQ_GATES", 2)
     with pytest.raises(HypqError, match="IonQ's devices take at most 2;"):
-        devices.route(backend.replace("iqm", "ionq"), [CIRCUIT], 100)
+        route(backend.replace("iqm", "ionq"), [CIRCUIT], 100)
     del cloud.device["standardized"]
-    assert "no error rates" in devices.route(backend, [CIRCUIT], 100).warnings[0]
+    assert "no error rates" in route(backend, [CIRCUIT], 100).warnings[0]
     monkeypatch.setattr(braket, "MAX_PROGRAM_BYTES", 100)
     with pytest.raises(HypqError, match="Braket takes at most"):
-        devices.route(backend, [CIRCUIT], 100)
+        route(backend, [CIRCUIT], 100)
     cloud.status = "OFFLINE"
     with pytest.raises(HypqError, match="is offline"):
-        devices.route(backend, [CIRCUIT], 100)
+        route(backend, [CIRCUIT], 100)
 
 
 @only_braket
@@ -195,7 +197,7 @@ def test_a_fully_connected_device_with_figures_for_the_whole(backend, cloud):
         "twoQubitGateFidelity": figure(0.9),
         "readoutFidelity": figure(0.8),
     }
-    (counted,) = devices.route(backend, [CIRCUIT], 100).counts
+    (counted,) = route(backend, [CIRCUIT], 100).counts
     assert (counted.qubits, counted.two_qubit) == (3, 1)
     assert counted.fidelity == pytest.approx(0.9 * 0.8**3)
 
@@ -203,12 +205,12 @@ def test_a_fully_connected_device_with_figures_for_the_whole(backend, cloud):
 @pytest.mark.parametrize("backend", [IBM], ids=["ibm"])
 def test_an_ibm_device_is_held_to_its_limits(backend, cloud, monkeypatch):
     with pytest.raises(HypqError, match="cannot open ibm:other: No backend matches"):
-        devices.route("ibm:other", [CIRCUIT], 100)
+        route("ibm:other", [CIRCUIT], 100)
     with pytest.raises(HypqError, match="use --shots 5000000 or fewer"):
-        devices.route(backend, [CIRCUIT] * 2, 5_000_001)
+        route(backend, [CIRCUIT] * 2, 5_000_001)
     monkeypatch.setattr(ibm, "MAX_TWO_QUBIT_GATES", 0)
     with pytest.raises(HypqError, match="1 two-qubit gates, and IBM takes at most 0"):
-        devices.route(backend, [CIRCUIT], 100)
+        route(backend, [CIRCUIT], 100)
 
 
 def test_a_service_lists_its_devices_when_asked(backend, cloud):
@@ -225,7 +227,7 @@ def test_a_faulty_ibm_account_is_not_quoted(monkeypatch):
 
     monkeypatch.setattr(runtime, "QiskitRuntimeService", refuse)
     with pytest.raises(HypqError, match="save_account") as caught:
-        devices.route("ibm:torino", [CIRCUIT], 100)
+        route("ibm:torino", [CIRCUIT], 100)
     assert "short" not in str(caught.value)
 
 

@@ -1,18 +1,6 @@
-"""Running on quantum devices and their local stand-ins: `route`, then `submit`, then `wait`."""
+"""A run on a device, as a job that is saved and resumed: `route_text`, `submit`, `collect`."""
 
-from hypq.execution.devices.catalogue import is_device
 from hypq.execution.devices.job_file import Job, load_job
-from hypq.execution.devices.jobs import submit, wait
-from hypq.execution.devices.routing import RoutedCounts, Routing, route, routed_counts
+from hypq.execution.devices.jobs import collect, route_text, submit
 
-__all__ = [
-    "Job",
-    "RoutedCounts",
-    "Routing",
-    "is_device",
-    "load_job",
-    "route",
-    "routed_counts",
-    "submit",
-    "wait",
-]
+__all__ = ["Job", "collect", "load_job", "route_text", "submit"]

@@ -9,15 +9,16 @@ import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from hypq.backends.outcomes import Counts
+from hypq.backends.providers.catalogue import is_device, service_for
+from hypq.backends.providers.service import Service
 from hypq.diagnostics import HypqError, printable
-from hypq.execution.devices.catalogue import is_device, service_for
-from hypq.execution.devices.service import Service
-from hypq.execution.shots import MAX_SHOTS, Counts
 from hypq.files import atomic_write
 from hypq.qasm.header import Header, load_header, store_header
 from hypq.qasm.read import MAX_QUBITS
 from hypq.qasm.stored import Damaged, Stored
 from hypq.qasm.text import read_text
+from hypq.results.shots import MAX_SHOTS
 from hypq.version import VERSION
 
 FORMAT = 1

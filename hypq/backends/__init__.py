@@ -1,0 +1,1 @@
+"""What runs a circuit: Qiskit Aer on this machine, or a provider's device."""

@@ -1,0 +1,194 @@
+"""Simulating on Qiskit Aer: the final amplitudes, or shots by the method that suits the circuit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from hypq.backends import mps
+from hypq.backends.ancilla_elimination import Narrowing, ops_to_qiskit, scatter
+from hypq.backends.memory import available_bytes, size_text
+from hypq.backends.outcomes import array_to_vector, register_shape, vector_to_array
+from hypq.backends.progress import Progress, quiet
+from hypq.backends.qubit_order import Chain
+from hypq.backends.segments import aer_simulator, blank, extend, run, segments
+from hypq.circuit.gates import Circuit
+from hypq.diagnostics import HypqError, OptionError
+from hypq.model.formula import Array
+from hypq.qasm.header import Header
+from hypq.qasm.qiskit import circuit_to_qiskit
+from hypq.qasm.read import read_circuit
+
+_VECTOR, _MPS = "statevector", mps.METHOD
+# Handing a state to Aer and decoding it each hold about this many copies.
+_COPIES = 4
+# Up to here a statevector is quick, whatever the entanglement.
+_NARROW_QUBITS = 22
+# Handing a statevector on costs about as much as 60 gates.
+_LEAST_SEGMENT, _LONGEST_SEGMENT = 600, 20_000
+# Gates times amplitudes that take about a second.
+_BRIEF_WORK = 1 << 29
+
+
+def final_state(
+    text: str,
+    header: Header,
+    initial: Array | None = None,
+    *,
+    options: Mapping[str, object] | None = None,
+    progress: Progress = quiet,
+) -> Array:
+    """The amplitudes with the work qubits at 0, shaped [2^qubits of each axis…, 2^comp].
+
+    The text runs from `initial`, an array of that shape with any norm, or else from |0…0⟩.
+    """
+    options = options or {}
+    if options.get("method", _VECTOR) not in (_VECTOR, _MPS) or "noise_model" in options:
+        raise OptionError("these Aer options give no statevector; add --shots N")
+    circuit = read_circuit(text)
+    narrowing = _narrowing(circuit, options)
+    qubits = len(narrowing.kept) if narrowing else circuit.qubits
+    if not options.get("blocking_enable"):
+        _check_memory(qubits)
+    start, norm = None, 1.0
+    if initial is not None:
+        if initial.shape != register_shape(header.encoding):
+            raise ValueError(f"the state must be shaped {register_shape(header.encoding)}")
+        norm = float(np.linalg.norm(initial))
+        start = array_to_vector(initial / norm, qubits)
+    if narrowing:
+        vector = _narrowed_statevector(narrowing, start, progress)
+    else:
+        vector = _statevector(circuit_to_qiskit(circuit), start, options, progress)
+    return np.asarray(vector_to_array(vector, header.encoding) * norm)
+
+
+def sample_circuit(
+    circuit: Circuit,
+    shots: int,
+    random: np.random.Generator,
+    options: Mapping[str, object],
+    progress: Progress = quiet,
+) -> dict[int, int]:
+    """Counts of all the circuit's qubits."""
+    narrowing = _narrowing(circuit, options)
+    if narrowing is None or len(narrowing.kept) > _NARROW_QUBITS:
+        return sample(circuit_to_qiskit(circuit), shots, random, options, progress)
+    _check_memory(len(narrowing.kept))
+    counts = _drawn(_narrowed_statevector(narrowing, None, progress), shots, random)
+    states = scatter(np.array(list(counts), object), narrowing.kept)
+    return dict(zip(states, counts.values(), strict=True))
+
+
+def sample(
+    loaded: Any,
+    shots: int,
+    random: np.random.Generator,
+    options: Mapping[str, object],
+    progress: Progress = quiet,
+) -> dict[int, int]:
+    """Counts of a Qiskit circuit's qubits, from a statevector or, if wide, a matrix product."""
+    method, qubits = options.get("method"), loaded.num_qubits
+    if not _keeps_a_state(options):
+        return _measure(loaded, shots, random, options, progress)
+    if method == _MPS or (method is None and qubits > _NARROW_QUBITS and "device" not in options):
+        has_fallback = method is None and _bytes_for(qubits) <= available_bytes()
+        chain = Chain(loaded)
+        state = mps.evolve(loaded, chain, has_fallback, options, progress)
+        if state is not None:
+            return mps.sample(state, chain.order, shots, random)
+    _check_memory(qubits)
+    return _drawn(_statevector(loaded, None, options, progress), shots, random)
+
+
+def _drawn(vector: Array, shots: int, random: np.random.Generator) -> dict[int, int]:
+    chances = np.abs(vector).astype(float) ** 2
+    counts = random.multinomial(shots, chances / chances.sum())
+    return {int(index): int(counts[index]) for index in np.flatnonzero(counts)}
+
+
+def _check_memory(qubits: int) -> None:
+    needed, available = _bytes_for(qubits), available_bytes()
+    if needed > available:
+        raise HypqError(
+            f"too large to simulate: the statevector of {qubits} qubits takes "
+            f"{size_text(needed // _COPIES)} of memory, the run {size_text(needed)}, and "
+            f"{size_text(available)} is free; use fewer cells, or `run --shots N`, which "
+            "samples a matrix product state"
+        )
+
+
+def _bytes_for(qubits: int) -> int:
+    return _COPIES * 16 << qubits
+
+
+def _keeps_a_state(options: Mapping[str, object]) -> bool:
+    """Whether one pure state on this machine describes the run."""
+    return (
+        options.get("method", _VECTOR) in (_VECTOR, _MPS)
+        and "noise_model" not in options
+        and not options.get("blocking_enable")
+    )
+
+
+def _statevector(
+    loaded: Any, state: Array | None, options: Mapping[str, object], progress: Progress
+) -> Array:
+    simulator = aer_simulator({"method": _VECTOR, **options})
+    qubits = loaded.num_qubits
+    length = min(max(_BRIEF_WORK >> qubits, _LEAST_SEGMENT), _LONGEST_SEGMENT)
+    if options:
+        # The state may live on a GPU or on other machines, and should stay there.
+        length = max(len(loaded), 1)
+    for gates in segments(loaded, length, progress):
+        circuit = blank(loaded)
+        if state is not None:
+            circuit.set_statevector(state)
+        extend(circuit, gates).save_statevector()
+        if len(gates) << qubits > 2 * _BRIEF_WORK:
+            progress(None)
+        state = np.asarray(run(simulator, circuit, shots=1)["statevector"])
+    return np.asarray(state)
+
+
+def _narrowing(circuit: Circuit, options: Mapping[str, object]) -> Narrowing | None:
+    """None where it saves nothing, or where Aer's options should govern the whole run."""
+    return narrowing if not options and (narrowing := Narrowing(circuit)).saves else None
+
+
+def _narrowed_statevector(narrowing: Narrowing, state: Array | None, progress: Progress) -> Array:
+    qubits, done, total = len(narrowing.kept), 0, max(narrowing.gates, 1)
+    load = lru_cache(maxsize=256)(ops_to_qiskit)
+    state = array_to_vector(np.ones(1), qubits) if state is None else state
+    for stage in narrowing.stages():
+
+        def part(fraction: float | None, done: int = done, gates: int = stage.gates) -> None:
+            progress(None if fraction is None else (done + fraction * gates) / total)
+
+        if stage.primitives:
+            state = _statevector(load(stage.primitives, qubits), state, {}, part)
+        if stage.table:
+            state = stage.table.apply(state, stage.qubits)
+        part(1.0)
+        done += stage.gates
+    return state
+
+
+def _measure(
+    loaded: Any,
+    shots: int,
+    random: np.random.Generator,
+    options: Mapping[str, object],
+    progress: Progress,
+) -> dict[int, int]:
+    simulator = aer_simulator({"seed_simulator": int(random.integers(1 << 31)), **options})
+    (gates,) = segments(loaded, max(len(loaded), 1), quiet)
+    circuit = extend(blank(loaded), gates)
+    circuit.measure_all()
+    progress(None)
+    counts = run(simulator, circuit, shots=shots)["counts"]
+    progress(1.0)
+    return {int(key, 16): number for key, number in counts.items()}

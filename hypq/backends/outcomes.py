@@ -1,0 +1,28 @@
+"""Between statevectors, whose qubit 0 is least significant, and arrays `[jx, jy, …, k]`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hypq.model.encoding import Encoding
+from hypq.model.formula import Array
+
+# How often each basis state was seen. Qubit 0 is the least significant bit of a state's number.
+Counts = Mapping[int, int]
+
+
+def register_shape(encoding: Encoding) -> tuple[int, ...]:
+    return (*(1 << mesh.qubits for mesh in encoding.meshes), 1 << encoding.comp_qubits)
+
+
+def vector_to_array(vector: Array, encoding: Encoding) -> Array:
+    """The amplitudes with the work qubits at 0, a dimension a register."""
+    return vector[: 1 << encoding.data_qubits].reshape(register_shape(encoding), order="F")
+
+
+def array_to_vector(array: Array, qubits: int) -> Array:
+    vector = np.zeros(1 << qubits, complex)
+    vector[: array.size] = array.ravel(order="F")
+    return vector

@@ -1,0 +1,1 @@
+"""Adapters from each provider's SDK to the one `Service` interface."""

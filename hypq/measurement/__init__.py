@@ -1,0 +1,1 @@
+"""What each observable measures, and the circuits that read it from shots."""

@@ -1,0 +1,137 @@
+"""The further circuits that observables need when plain counts do not hold their value."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from hypq.circuit.builder import Builder
+from hypq.circuit.cost import cost
+from hypq.circuit.gates import Circuit, Gate
+from hypq.diagnostics import HypqError, ModelError, Source, Span
+from hypq.measurement.interference import amplitude_test
+from hypq.measurement.operators import averages, energy_form, is_mixed, is_real
+from hypq.model.encoding import Encoding
+from hypq.model.formula import Apply, Array, Constant, Formula, Table, is_zero
+from hypq.model.system import Integral, Share
+from hypq.qasm.header import Header
+from hypq.qasm.qiskit import MAX_EXPANDED_GATES
+
+# The weights are loaded within this many standard errors, so that their bias is not seen.
+_BIAS = 0.05
+_FINEST_TOLERANCE = 1e-6
+_TABLE_CELLS = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Overlap:
+    """An integral as `scale`·⟨W|ψ⟩, where `weights` prepares |W⟩ (None if the weights are 0)."""
+
+    observable: Integral
+    weights: Gate | None = None
+    scale: float = 0.0
+    runs: int = 0
+
+    def circuits(self, main: Circuit) -> list[Circuit]:
+        """One for the real part, and one for the imaginary part if there is one."""
+        if self.weights is None:
+            return []
+        parts = (*main.parts, self.weights.inverse)
+        tests = (amplitude_test(parts, main.data_qubits, run == 1) for run in range(self.runs))
+        return [replace(main, prepare=None, evolve=test) for test in tests]
+
+
+@dataclass(frozen=True, eq=False)
+class Rotated:
+    """The share of a field that the state mixes with others, in the eigenbasis of its energy."""
+
+    observable: Share
+    energies: Array
+    vectors: Array
+    runs = 1
+
+    def circuits(self, main: Circuit) -> list[Circuit]:
+        from hypq.synthesis.rotations.unitary import unitary_gate
+
+        rotation = np.eye(1 << main.comp, dtype=complex)
+        rotation[: len(self.vectors), : len(self.vectors)] = self.vectors.conj().T
+        builder = Builder(main.data_qubits)
+        builder.call(main.evolve, range(main.evolve.width - main.evolve.work))
+        builder.call(
+            unitary_gate(rotation, "cx"), range(main.data_qubits - main.comp, main.data_qubits)
+        )
+        return [replace(main, evolve=builder.gate("evolve_and_rotate"))]
+
+
+Probe = Overlap | Rotated
+
+
+def plan_probes(header: Header, shots: int) -> list[Probe]:
+    """What to run besides the circuit itself. It follows from the header and the shots alone."""
+    # Weights that differ between components would need a rotation for each cell.
+    rotatable = len(set(header.encoding.weights or ())) <= 1
+    probes: list[Probe] = []
+    for each in header.observables:
+        if isinstance(each, Integral):
+            probes.append(_overlap(each, header, shots))
+        elif isinstance(each, Share) and rotatable and is_mixed(each, header.encoding):
+            probes.append(Rotated(each, *np.linalg.eigh(energy_form(each, header.encoding))))
+    return probes
+
+
+def all_circuits(main: Circuit, probes: Sequence[Probe]) -> list[Circuit]:
+    """The model's circuit, then the measurement circuits in order."""
+    if probes and (gates := sum(cost(part).gates for part in main.parts)) > MAX_EXPANDED_GATES:
+        raise HypqError(
+            f"the circuit expands to {gates:,} gates, and at most {MAX_EXPANDED_GATES:,} are run; "
+            "use fewer cells or a shorter time"
+        )
+    return [main, *(circuit for each in probes for circuit in each.circuits(main))]
+
+
+def _overlap(integral: Integral, header: Header, shots: int) -> Overlap:
+    from hypq.synthesis.preparation import prepare
+
+    if all(map(is_zero, integral.weights)):
+        return Overlap(integral)
+    formulas = [w if w.is_real else Apply("conj", (w,)) for w in integral.weights]
+    tolerance = max(_BIAS / math.sqrt(shots), _FINEST_TOLERANCE)
+    nowhere = Span(Source(header.name, ""), 0, 0)
+    meshes = header.encoding.meshes
+    try:
+        loaded = prepare(formulas, _dual(header.encoding), tolerance, "cx", nowhere)
+    except ModelError as error:
+        small = math.prod(mesh.cells for mesh in meshes) <= _TABLE_CELLS
+        if small and not any(averages(weight, meshes).any() for weight in formulas):
+            return Overlap(integral)
+        fault = error.diagnostics[0]
+        raise HypqError(
+            f"cannot load the weights of `{integral.name}` as a state: {fault.message}; "
+            "give it smoother or wider weights, or run without --shots"
+        ) from error
+    volume = math.prod(float(mesh.width) for mesh in meshes)
+    scale = loaded.norm * volume * (header.norm or 1.0) * header.gain
+    return Overlap(integral, loaded.gate, scale, 1 if is_real(integral, header) else 2)
+
+
+def _dual(encoding: Encoding) -> Encoding:
+    """The encoding in which ⟨state of conj(w)|state of u⟩ is Σ w·u·volume / mean volume."""
+    sizes = [
+        Table(np.diff(mesh.edges) / float(mesh.width), (axis,), (mesh.edges,))
+        for axis, mesh in enumerate(encoding.meshes)
+        if mesh.stretched is not None
+    ]
+    to_state = np.linalg.inv(encoding.to_state).conj().T
+    if not sizes and encoding.weights is None:
+        return Encoding(encoding.meshes, to_state)
+    size: Formula = Constant(Fraction(1))
+    for along in sizes:
+        size = Apply("mul", (size, along))
+    if encoding.weights is None:
+        return Encoding(encoding.meshes, to_state, (size,) * encoding.components)
+    weights = tuple(Apply("div", (size, weight)) for weight in encoding.weights)
+    return Encoding(encoding.meshes, to_state, weights)

@@ -1,0 +1,58 @@
+"""What a result is shown beside: the model's initial state and its true solution."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from hypq.diagnostics import HypqError
+from hypq.model.averages import cell_averages
+from hypq.model.formula import Array
+from hypq.model.system import Model
+from hypq.results.snapshot import Snapshot, energy_density, named_fields, volumes
+
+# The true solution is found on a finer grid than the result's, which past this takes too long.
+_TRUTH_CELLS = 1 << 20
+_RESOLVED = 0.98
+
+
+def start_and_truth(end: Snapshot, model: Model | None) -> tuple[Snapshot | None, Snapshot | None]:
+    """Each shows what `end` shows, on its meshes, or is None where it is not known."""
+    from hypq.classical.truth import true_fields
+
+    if model is None or model.initial is None:
+        return None, None
+    try:
+        initial = cell_averages(model.initial, [mesh.edges for mesh in end.meshes])
+    except HypqError:
+        return None, None
+    energy = float(np.sum(_density(initial, end) * volumes(end.meshes)))
+    if not 0 < energy < math.inf or (end.binned and not _resolves(energy, end)):
+        return None, None
+
+    def snapshot(values: Array, time: float) -> Snapshot:
+        shown = values.real if end.header.real else values.astype(complex)
+        fields = named_fields(shown, end.header.fields) if end.fields else {}
+        header = replace(end.header, time=time)
+        return Snapshot(header, end.meshes, fields, _density(values, end) / energy)
+
+    encoding = replace(end.header.encoding, meshes=end.meshes)
+    uneven = any(mesh.stretched is not None for mesh in end.meshes)
+    if end.density.size > _TRUTH_CELLS or (end.binned and (uneven or model.system.medium)):
+        return snapshot(initial, 0.0), None
+    axes = (replace(a, cells=mesh.cells) for a, mesh in zip(model.axes, end.meshes, strict=True))
+    truth = true_fields(replace(model, axes=tuple(axes)) if end.binned else model, encoding)
+    return snapshot(initial, 0.0), None if truth is None else snapshot(truth, end.time)
+
+
+def _resolves(energy: float, end: Snapshot) -> bool:
+    """Whether averages over bins keep the initial energy; those of a shorter wave cancel."""
+    cells_a_bin = math.prod(end.header.encoding.shape[:-1]) / end.density.size
+    return math.sqrt(energy * cells_a_bin) > _RESOLVED * (end.header.norm or 0)
+
+
+def _density(values: Array, end: Snapshot) -> Array:
+    encoding = replace(end.header.encoding, meshes=end.meshes)
+    return energy_density(encoding.state_of(values), encoding)

@@ -1,0 +1,34 @@
+"""The summary of a compilation: its size, the method chosen, and the errors expected."""
+
+from hypq.circuit.canonical import canonical
+from hypq.circuit.cost import cost
+from hypq.compiler import Compilation
+from hypq.results.summary import ROUNDING, counted, grid_text, prediction_rows
+from hypq.results.tables import Rows
+
+
+def program_table(compilation: Compilation) -> tuple[str, Rows]:
+    header, circuit = compilation.header, compilation.circuit
+    recipe = header.recipe
+    chosen = [recipe.method]
+    if recipe.order:
+        chosen.append(f"order {recipe.order}")
+    if recipe.steps is not None:
+        chosen.append(counted(recipe.steps, "step"))
+    if recipe.method == "reservoir":
+        chosen.append(counted(recipe.events, "event"))
+    if recipe.shift != "none":
+        chosen.append(f"{recipe.shift} shifts")
+    if recipe.band is not None:
+        chosen.append(f"a band of {' x '.join(str(1 << qubits) for qubits in recipe.band)} modes")
+    rows = [("method", ", ".join(chosen))]
+    if recipe.method == "reservoir":
+        rows.append(("lag", f"{recipe.lag:.2g} of a cell" if recipe.lag else "none"))
+    if recipe.init_error is not None:
+        exact = recipe.init_error < ROUNDING
+        rows.append(("preparation", "exact" if exact else f"error {recipe.init_error:.1e}"))
+    rows += prediction_rows(recipe)
+    rows += [("note", note) for note in compilation.notes]
+    qubits = counted(circuit.qubits, "qubit")
+    cx = sum(cost(part).cx for part in canonical(circuit).parts)
+    return f"{header.name}: {grid_text(header)}, {qubits}, {cx:,} CX", rows

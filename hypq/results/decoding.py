@@ -1,0 +1,141 @@
+"""From amplitudes or counts back to fields and observables, with the header alone."""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from hypq.backends.outcomes import Counts
+from hypq.diagnostics import HypqError
+from hypq.measurement.circuits import Probe
+from hypq.measurement.operators import energy_form, is_mixed
+from hypq.model.formula import Array
+from hypq.model.system import Mean, Share
+from hypq.qasm.header import Header
+from hypq.results import observables
+from hypq.results.float_range import check_range, within_range
+from hypq.results.observables import Estimate
+from hypq.results.shots import sort_shots
+from hypq.results.snapshot import Snapshot, energy_density, histogram, named_fields
+
+# Less probability than this is rounding, or the error allowed in the preparation.
+_NOTABLE = 1e-5
+# More of real fields than this in the imaginary part is no error of the scheme.
+_STRAY_PHASE = 0.1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Decoded:
+    """What a circuit's outcome says about the model. `hypq.Result` documents the members."""
+
+    observables: dict[str, Estimate]
+    shots: int | None
+    escaped: float
+    dropped: float
+    notes: tuple[str, ...]
+    _end: Snapshot
+
+
+def decode_state(header: Header, amplitudes: Array) -> Decoded:
+    """From a unit state's amplitudes with the work qubits at 0, a dimension a register."""
+    with within_range(header):
+        return _from_state(header, amplitudes)
+
+
+def decode_counts(
+    header: Header, counts: Sequence[Counts], probes: Sequence[Probe] = ()
+) -> Decoded:
+    """From the counts of the circuit itself, followed by those of each probe's circuits."""
+    with within_range(header):
+        return _from_counts(header, counts, probes)
+
+
+def _from_state(header: Header, amplitudes: Array) -> Decoded:
+    encoding = header.encoding
+    state = amplitudes[tuple(map(slice, encoding.shape))]
+    used = (slice(None if mesh.open else mesh.cells) for mesh in encoding.meshes)
+    kept = _probability(amplitudes[(*used, slice(encoding.components))])
+    escaped, dropped = max(0.0, kept - _probability(state)), max(0.0, 1 - kept)
+    notes = _escape_notes(escaped)
+    if dropped > _NOTABLE:
+        notes.append(f"dropped {dropped:.3g} of the probability, on work qubits or unused states")
+    if header.norm is None:
+        notes.append("the circuit prepares no state, so the fields are those of an input of norm 1")
+    fields = encoding.fields_of(state)
+    if header.real:
+        stray = _probability(fields.imag) > _STRAY_PHASE**2 * _probability(fields)
+        if stray and kept - escaped > _NOTABLE:
+            notes.append(
+                "the fields should be real, and a large imaginary part was left out; "
+                "the statevector may have lost its global phase"
+            )
+        fields = fields.real
+    fields = fields * ((header.norm or 1.0) * header.gain)
+    values = {
+        each.name: observables.exact(each, header, state, fields) for each in header.observables
+    }
+    density = energy_density(state, encoding) * header.gain**2
+    check_range(fields, density)
+    end = Snapshot(header, encoding.meshes, named_fields(fields, header.fields), density)
+    return Decoded(values, None, escaped, dropped, (*notes, *_undefined_notes(values)), end)
+
+
+def _from_counts(header: Header, counts: Sequence[Counts], probes: Sequence[Probe]) -> Decoded:
+    if len(counts) != 1 + sum(probe.runs for probe in probes):
+        raise HypqError(f"the results of {len(counts)} circuits do not fit the model's observables")
+    shots = sort_shots(counts[0], header.encoding)
+    total = shots.kept + shots.dropped
+    if not shots.kept:
+        raise HypqError(f"all {total} shots set a work qubit or landed on an unused state")
+    rest = iter(counts[1:])
+    probed = {
+        each.observable: observables.measured(each, header, list(islice(rest, each.runs)))
+        for each in probes
+    }
+    end = histogram(header, shots)
+    check_range(end.density)
+    notes = ["shots give the energy density; signs are not measured, so there are no fields"]
+    if end.binned:
+        bins = " x ".join(str(mesh.cells) for mesh in end.meshes)
+        notes.append(f"the energy density is gathered into {bins} bins")
+    notes += _escape_notes(shots.escaped / shots.kept)
+    if shots.dropped:
+        notes.append(
+            f"dropped {shots.dropped:,} of {total:,} shots, "
+            "which set a work qubit or landed on an unused state"
+        )
+    values = {}
+    for each in header.observables:
+        if each in probed:
+            values[each.name] = probed[each]
+        elif isinstance(each, Mean):
+            values[each.name] = observables.sampled_mean(each, header, shots)
+        elif isinstance(each, Share) and not is_mixed(each, header.encoding):
+            energies = np.diag(energy_form(each, header.encoding)).real.round(12)
+            values[each.name] = observables.sampled_share(each, header, shots, energies)
+        else:
+            notes.append(
+                f"`{each.name}` is left out: these counts do not hold it; a statevector does"
+            )
+    notes += _undefined_notes(values)
+    return Decoded(values, total, shots.escaped / shots.kept, shots.dropped / total, (*notes,), end)
+
+
+def _probability(amplitudes: Array) -> float:
+    return float(np.linalg.norm(amplitudes)) ** 2
+
+
+def _escape_notes(escaped: float) -> list[str]:
+    return [f"{escaped:.4g} of the energy has left through open ends"] if escaped > 1e-12 else []
+
+
+def _undefined_notes(values: dict[str, Estimate]) -> list[str]:
+    return [
+        f"`{name}` is undefined: no energy is left in the domain, or its formula is not finite"
+        for name, estimate in values.items()
+        if not cmath.isfinite(estimate.value)
+    ]

@@ -1,0 +1,60 @@
+"""Counts, sorted into the cells and components that they landed on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from hypq.backends.outcomes import Counts
+from hypq.diagnostics import HypqError
+from hypq.model.encoding import Encoding
+from hypq.model.formula import Array
+
+MAX_SHOTS = 10**8
+_MAX_AXIS_QUBITS = 62
+
+
+@dataclass(frozen=True, eq=False)
+class Shots:
+    """`numbers[i]` shots landed on `components[i]` of the cell with index `cells[axis][i]`.
+
+    Besides those, `escaped` shots lie beyond an open end, and `dropped` ones set a work qubit
+    or landed on an unused state.
+    """
+
+    cells: tuple[Array, ...]
+    components: Array
+    numbers: Array
+    escaped: int
+    dropped: int
+
+    @property
+    def kept(self) -> int:
+        return int(self.numbers.sum()) + self.escaped
+
+
+def sort_shots(counts: Counts, encoding: Encoding) -> Shots:
+    if max(mesh.qubits for mesh in encoding.meshes) > _MAX_AXIS_QUBITS:
+        raise HypqError(f"counts are decoded on at most 2^{_MAX_AXIS_QUBITS} cells an axis")
+    states = sorted(state for state, number in counts.items() if number)
+    numbers = np.array([counts[state] for state in states], dtype=np.int64)
+    # States may be wider than 64 bits; each register is not.
+    rest = np.array(states, dtype=object)
+    cells = []
+    for mesh in encoding.meshes:
+        cells.append((rest & ((1 << mesh.qubits) - 1)).astype(np.int64))
+        rest = rest >> mesh.qubits
+    valid = np.asarray(rest < encoding.components, dtype=bool)
+    within = [index < mesh.cells for index, mesh in zip(cells, encoding.meshes, strict=True)]
+    for in_range, mesh in zip(within, encoding.meshes, strict=True):
+        valid &= in_range | mesh.open
+    inside = reduce(np.logical_and, within, valid)
+    return Shots(
+        tuple(index[inside] for index in cells),
+        rest[inside].astype(np.int64),
+        numbers[inside],
+        int(numbers[valid & ~inside].sum()),
+        int(numbers[~valid].sum()),
+    )

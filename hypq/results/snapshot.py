@@ -1,0 +1,122 @@
+"""The fields and their energy at one time, as files and plots show them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+
+from hypq.model.encoding import Encoding, Mesh, qubits_for
+from hypq.model.formula import Array
+from hypq.model.system import Field
+from hypq.qasm.header import Header
+from hypq.results.shots import Shots
+
+DENSITY = "energy_density"
+# Counts on more cells than this are gathered into bins.
+MAX_CELLS = 1 << 20
+_BINS, _BINS_AN_AXIS = 1 << 16, 1 << 10
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """`fields` is empty where only the energy is known. `meshes` may be bins of the header's."""
+
+    header: Header
+    meshes: tuple[Mesh, ...]
+    fields: dict[str, Array]
+    density: Array
+
+    @property
+    def name(self) -> str:
+        return self.header.name
+
+    @property
+    def time(self) -> float:
+        return self.header.time
+
+    @property
+    def binned(self) -> bool:
+        return self.density.shape != self.header.encoding.shape[:-1]
+
+    @property
+    def arrays(self) -> dict[str, Array]:
+        """What was measured, a field an entry."""
+        return self.fields or {DENSITY: self.density}
+
+    @property
+    def scalars(self) -> dict[str, Array]:
+        """What was measured, a component an entry."""
+        scalars = {}
+        for name, values in self.arrays.items():
+            if values.ndim == len(self.meshes):
+                scalars[name] = values
+            else:
+                scalars.update({f"{name}[{k}]": each for k, each in enumerate(values)})
+        return scalars
+
+    @property
+    def peaks(self) -> dict[str, float]:
+        """Each scalar's largest size as an amplitude, in which different units can be compared."""
+        scales = np.abs(self.header.encoding.to_state).max(axis=0) if self.fields else [1.0]
+        return {
+            name: float(np.abs(values).max()) * float(scale)
+            for (name, values), scale in zip(self.scalars.items(), scales, strict=True)
+        }
+
+
+def named_fields(values: Array, fields: Sequence[Field]) -> dict[str, Array]:
+    """From `[jx, jy, …, k]` to an array a field, whose components come first."""
+    by_component = np.moveaxis(values, -1, 0)
+    return {
+        field.name: np.ascontiguousarray(
+            by_component[field.first if field.size is None else list(field.components)]
+        )
+        for field in fields
+    }
+
+
+def volumes(meshes: Sequence[Mesh]) -> Array:
+    """Each cell's volume, in an array that broadcasts over the grid."""
+    widths = [
+        np.full(1, float(mesh.width)) if mesh.stretched is None else np.diff(mesh.edges)
+        for mesh in meshes
+    ]
+    return np.asarray(reduce(np.multiply, np.ix_(*widths)))
+
+
+def energy_density(state: Array, encoding: Encoding) -> Array:
+    return np.asarray(np.sum(np.abs(state) ** 2, axis=-1) / volumes(encoding.meshes))
+
+
+def histogram(header: Header, shots: Shots) -> Snapshot:
+    meshes = header.encoding.meshes
+    shifts = _bin_shifts([mesh.cells for mesh in meshes])
+    bins = tuple(map(coarsened, meshes, shifts))
+    tally = np.zeros([mesh.cells for mesh in bins])
+    at = tuple(index >> shift for index, shift in zip(shots.cells, shifts, strict=True))
+    np.add.at(tally, at, shots.numbers)
+    return Snapshot(header, bins, {}, tally * (header.gain**2 / shots.kept) / volumes(bins))
+
+
+def coarsened(mesh: Mesh, shift: int) -> Mesh:
+    """The mesh with each run of 2^shift cells joined; the last run may be short."""
+    if not shift:
+        return mesh
+    starts = np.arange(0, mesh.cells, 1 << shift)
+    even = mesh.stretched is None and mesh.cells % (1 << shift) == 0
+    edges = None if even else mesh.edge(np.append(starts, mesh.cells))
+    return replace(mesh, cells=len(starts), qubits=qubits_for(len(starts)), stretched=edges)
+
+
+def _bin_shifts(cells: list[int]) -> list[int]:
+    shifts = [0] * len(cells)
+    if math.prod(cells) > MAX_CELLS:
+        while math.prod(cells) > _BINS or max(cells) > _BINS_AN_AXIS:
+            longest = cells.index(max(cells))
+            cells[longest] = -(-cells[longest] // 2)
+            shifts[longest] += 1
+    return shifts

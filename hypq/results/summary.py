@@ -1,0 +1,98 @@
+"""What the summary of a compilation or of a result says."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from hypq.qasm.header import Header, Recipe
+from hypq.results.observables import Estimate
+from hypq.results.snapshot import Snapshot, volumes
+from hypq.results.tables import Rows
+
+_PARTS = 8
+_MAX_COMPONENTS = 8
+ROUNDING = 1e-12
+
+
+def result_table(
+    end: Snapshot, shots: int | None, observables: Mapping[str, Estimate], notes: Sequence[str]
+) -> tuple[str, Rows]:
+    peaks = end.peaks
+    strongest = sorted(peaks, key=lambda name: -peaks[name])
+    rows = [
+        (name, _extent(name, end) if peak > ROUNDING * peaks[strongest[0]] else "0")
+        for name, peak in peaks.items()
+        if name in strongest[:_MAX_COMPONENTS]
+    ]
+    if len(rows) < len(peaks):
+        rows.append(("and", counted(len(peaks) - len(rows), "weaker component")))
+    if not end.fields:
+        rows += [(f"along {mesh.name}", _profile(end, at)) for at, mesh in enumerate(end.meshes)]
+    rows += [(name, _estimate_text(estimate)) for name, estimate in observables.items()]
+    rows += prediction_rows(end.header.recipe)
+    rows += [("note", note) for note in notes]
+    source = "a statevector" if shots is None else counted(shots, "shot")
+    return f"{end.name} at time {end.time:g}: {grid_text(end.header)}, from {source}", rows
+
+
+def grid_text(header: Header) -> str:
+    counts = (mesh.cells for mesh in header.encoding.meshes)
+    spelt = (f"2^{n.bit_length() - 1}" if n > 10**4 and n.bit_count() == 1 else n for n in counts)
+    return " x ".join(map(str, spelt)) + " cells"
+
+
+def prediction_rows(recipe: Recipe) -> Rows:
+    error, tolerance = recipe.predicted_error, recipe.tolerance
+    if error is None:
+        return [] if tolerance is None else [("predicted error", "unknown")]
+    text = f"{error:.1e}" if not error < ROUNDING else "rounding alone"
+    if tolerance is not None:
+        text += (
+            f", {'within' if error <= tolerance else 'which misses'} the tolerance {tolerance:g}"
+        )
+    return [("predicted error", text)]
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _extent(name: str, end: Snapshot) -> str:
+    values = end.scalars[name]
+    size = np.abs(values)
+    # The first of the peaks that rounding alone tells apart.
+    peak = np.unravel_index(np.argmax(size >= size.max() * (1 - 1e-9)), size.shape)
+    place = ", ".join(
+        f"{mesh.name} = {mesh.centre(np.asarray(index)):.4g}"
+        for mesh, index in zip(end.meshes, peak, strict=True)
+    )
+    if np.iscomplexobj(values):
+        return f"complex, up to {size.max():.4g} in size, at {place}"
+    low, high = (0 if abs(x) < ROUNDING * size.max() else x for x in (values.min(), values.max()))
+    return f"{low:.4g} to {high:.4g}, largest at {place}"
+
+
+def _profile(end: Snapshot, axis: int) -> str:
+    mesh = end.meshes[axis]
+    shares = np.moveaxis(end.density * volumes(end.meshes), axis, 0).reshape(mesh.cells, -1)
+    parts = min(_PARTS, mesh.cells)
+    cuts = np.linspace(float(mesh.low), float(mesh.high), parts + 1)
+    below = np.interp(cuts, mesh.edges, np.append(0, np.cumsum(shares.sum(axis=1))))
+    listed = " ".join(f"{share:.3{'f' if share < 10 else 'g'}}" for share in np.diff(below))
+    return f"{listed} of the energy, in {parts} equal parts"
+
+
+def _estimate_text(estimate: Estimate) -> str:
+    value, stderr = estimate.value, estimate.stderr
+    if not cmath.isfinite(value):
+        return "undefined"
+    digits = 6
+    if stderr and value and math.isfinite(stderr):
+        decades = math.floor(math.log10(abs(value))) - math.floor(math.log10(stderr))
+        digits = min(max(1, decades + 2), 15)
+    text = f"{value:.{digits}g}".replace("j", "i")
+    return text if stderr is None else f"{text} +/- {stderr:.2g}"
