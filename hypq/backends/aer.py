@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from hypq.backends import mps
-from hypq.backends.ancilla_elimination import Narrowing, ops_to_qiskit, scatter
+from hypq.backends.ancilla_elimination import AncillaElimination, ops_to_qiskit, scatter
 from hypq.backends.memory import available_bytes, size_text
 from hypq.backends.outcomes import array_to_vector, register_shape, vector_to_array
 from hypq.backends.progress import Progress, quiet
-from hypq.backends.qubit_order import Chain
+from hypq.backends.qubit_order import QubitOrder
 from hypq.backends.segments import aer_simulator, blank, extend, run, segments
 from hypq.circuit.gates import Circuit
 from hypq.diagnostics import HypqError, OptionError
@@ -26,7 +26,7 @@ _VECTOR, _MPS = "statevector", mps.METHOD
 # Handing a state to Aer and decoding it each hold about this many copies.
 _COPIES = 4
 # Up to here a statevector is quick, whatever the entanglement.
-_NARROW_QUBITS = 22
+_STATEVECTOR_QUBITS = 22
 # Handing a statevector on costs about as much as 60 gates.
 _LEAST_SEGMENT, _LONGEST_SEGMENT = 600, 20_000
 # Gates times amplitudes that take about a second.
@@ -49,8 +49,8 @@ def final_state(
     if options.get("method", _VECTOR) not in (_VECTOR, _MPS) or "noise_model" in options:
         raise OptionError("these Aer options give no statevector; add --shots N")
     circuit = read_circuit(text)
-    narrowing = _narrowing(circuit, options)
-    qubits = len(narrowing.kept) if narrowing else circuit.qubits
+    elimination = _elimination(circuit, options)
+    qubits = len(elimination.kept) if elimination else circuit.qubits
     if not options.get("blocking_enable"):
         _check_memory(qubits)
     start, norm = None, 1.0
@@ -59,8 +59,8 @@ def final_state(
             raise ValueError(f"the state must be shaped {register_shape(header.encoding)}")
         norm = float(np.linalg.norm(initial))
         start = array_to_vector(initial / norm, qubits)
-    if narrowing:
-        vector = _narrowed_statevector(narrowing, start, progress)
+    if elimination:
+        vector = _reduced_statevector(elimination, start, progress)
     else:
         vector = _statevector(circuit_to_qiskit(circuit), start, options, progress)
     return np.asarray(vector_to_array(vector, header.encoding) * norm)
@@ -74,12 +74,12 @@ def sample_circuit(
     progress: Progress = quiet,
 ) -> dict[int, int]:
     """Counts of all the circuit's qubits."""
-    narrowing = _narrowing(circuit, options)
-    if narrowing is None or len(narrowing.kept) > _NARROW_QUBITS:
+    elimination = _elimination(circuit, options)
+    if elimination is None or len(elimination.kept) > _STATEVECTOR_QUBITS:
         return sample(circuit_to_qiskit(circuit), shots, random, options, progress)
-    _check_memory(len(narrowing.kept))
-    counts = _drawn(_narrowed_statevector(narrowing, None, progress), shots, random)
-    states = scatter(np.array(list(counts), object), narrowing.kept)
+    _check_memory(len(elimination.kept))
+    counts = _drawn(_reduced_statevector(elimination, None, progress), shots, random)
+    states = scatter(np.array(list(counts), object), elimination.kept)
     return dict(zip(states, counts.values(), strict=True))
 
 
@@ -94,12 +94,14 @@ def sample(
     method, qubits = options.get("method"), loaded.num_qubits
     if not _keeps_a_state(options):
         return _measure(loaded, shots, random, options, progress)
-    if method == _MPS or (method is None and qubits > _NARROW_QUBITS and "device" not in options):
+    if method == _MPS or (
+        method is None and qubits > _STATEVECTOR_QUBITS and "device" not in options
+    ):
         has_fallback = method is None and _bytes_for(qubits) <= available_bytes()
-        chain = Chain(loaded)
-        state = mps.evolve(loaded, chain, has_fallback, options, progress)
+        order = QubitOrder(loaded)
+        state = mps.evolve(loaded, order, has_fallback, options, progress)
         if state is not None:
-            return mps.sample(state, chain.order, shots, random)
+            return mps.sample(state, order.qubits, shots, random)
     _check_memory(qubits)
     return _drawn(_statevector(loaded, None, options, progress), shots, random)
 
@@ -154,24 +156,28 @@ def _statevector(
     return np.asarray(state)
 
 
-def _narrowing(circuit: Circuit, options: Mapping[str, object]) -> Narrowing | None:
+def _elimination(circuit: Circuit, options: Mapping[str, object]) -> AncillaElimination | None:
     """None where it saves nothing, or where Aer's options should govern the whole run."""
-    return narrowing if not options and (narrowing := Narrowing(circuit)).saves else None
+    return (
+        elimination if not options and (elimination := AncillaElimination(circuit)).saves else None
+    )
 
 
-def _narrowed_statevector(narrowing: Narrowing, state: Array | None, progress: Progress) -> Array:
-    qubits, done, total = len(narrowing.kept), 0, max(narrowing.gates, 1)
+def _reduced_statevector(
+    elimination: AncillaElimination, state: Array | None, progress: Progress
+) -> Array:
+    qubits, done, total = len(elimination.kept), 0, max(elimination.gates, 1)
     load = lru_cache(maxsize=256)(ops_to_qiskit)
     state = array_to_vector(np.ones(1), qubits) if state is None else state
-    for stage in narrowing.stages():
+    for stage in elimination.stages():
 
         def part(fraction: float | None, done: int = done, gates: int = stage.gates) -> None:
             progress(None if fraction is None else (done + fraction * gates) / total)
 
         if stage.primitives:
             state = _statevector(load(stage.primitives, qubits), state, {}, part)
-        if stage.table:
-            state = stage.table.apply(state, stage.qubits)
+        if stage.permutation:
+            state = stage.permutation.apply(state, stage.qubits)
         part(1.0)
         done += stage.gates
     return state

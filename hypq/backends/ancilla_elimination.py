@@ -30,7 +30,7 @@ Qubits = frozenset[int]
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Permutation:
     """|j⟩ → phases[j]·|targets[j]⟩."""
 
     targets: Array
@@ -54,40 +54,40 @@ class Stage:
 
     primitives: tuple[Op, ...]
     gates: int
-    table: Table | None = None
+    permutation: Permutation | None = None
     qubits: tuple[int, ...] = ()
 
 
-class Narrowing:
+class AncillaElimination:
     """A circuit on its `kept` qubits, renumbered in order. The others are 0 between stages."""
 
     def __init__(self, circuit: Circuit) -> None:
         calls = tuple(Op(part, tuple(range(part.width))) for part in circuit.parts)
         self._whole = Gate("whole", circuit.qubits, calls)
         self._needs: dict[tuple[Gate, Qubits], Qubits] = {}
-        self._tables: dict[tuple[Gate, Qubits], Table] = {}
-        spare = frozenset(range(circuit.data_qubits, circuit.qubits))
+        self._permutations: dict[tuple[Gate, Qubits], Permutation] = {}
+        ancillas = frozenset(range(circuit.data_qubits, circuit.qubits))
         self.gates = cost(self._whole).gates
         # A longer circuit is refused when it is loaded.
         worthwhile = circuit.qubits >= _LEAST_QUBITS and self.gates <= MAX_EXPANDED_GATES
-        while worthwhile and len(spare) >= _LEAST_SAVED:
-            if not (needed := self._needed_inside(self._whole, spare)):
+        while worthwhile and len(ancillas) >= _LEAST_SAVED:
+            if not (needed := self._needed_inside(self._whole, ancillas)):
                 break
-            spare -= needed
+            ancillas -= needed
         else:
-            spare = frozenset()
-        self.saves = bool(spare)
-        self.kept = [q for q in range(circuit.qubits) if q not in spare]
+            ancillas = frozenset()
+        self.saves = bool(ancillas)
+        self.kept = [q for q in range(circuit.qubits) if q not in ancillas]
 
     def stages(self) -> Iterator[Stage]:
         places = {q: place for place, q in enumerate(self.kept)}
         waiting: list[Op] = []
 
         def walk(gate: Gate, placed: list[int | None]) -> Iterator[Stage]:
-            spare = frozenset(q for q, place in enumerate(placed) if place is None)
-            if table := self._tables.get((gate, spare)):
+            ancillas = frozenset(q for q, place in enumerate(placed) if place is None)
+            if found := self._permutations.get((gate, ancillas)):
                 qubits = tuple(q for q in placed if q is not None)
-                yield Stage(tuple(waiting), len(waiting) + cost(gate).gates, table, qubits)
+                yield Stage(tuple(waiting), len(waiting) + cost(gate).gates, found, qubits)
                 waiting.clear()
                 return
             for op in gate.ops:
@@ -101,43 +101,43 @@ class Narrowing:
         yield from walk(self._whole, [places.get(q) for q in range(self._whole.width)])
         yield Stage(tuple(waiting), len(waiting))
 
-    def _needed_inside(self, gate: Gate, spare: Qubits) -> Qubits:
-        """The spare qubits that the gate's operations, taken one at a time, cannot do without."""
+    def _needed_inside(self, gate: Gate, ancillas: Qubits) -> Qubits:
+        """The ancillas that the gate's operations, taken one at a time, cannot do without."""
         needed: set[int] = set()
         for op in gate.ops:
-            inner = frozenset(place for place, q in enumerate(op.qubits) if q in spare)
+            inner = frozenset(place for place, q in enumerate(op.qubits) if q in ancillas)
             if inner and isinstance(op.gate, Gate):
                 inner = self._needed(op.gate, inner)
             needed.update(op.qubits[place] for place in inner)
         return frozenset(needed)
 
-    def _needed(self, gate: Gate, spare: Qubits) -> Qubits:
-        if (gate, spare) not in self._needs:
-            needed = self._needed_inside(gate, spare)
+    def _needed(self, gate: Gate, ancillas: Qubits) -> Qubits:
+        if (gate, ancillas) not in self._needs:
+            needed = self._needed_inside(gate, ancillas)
             # A few rows rule most gates out.
             for trial in (_TRIAL_ROWS, None) if needed else ():
-                if (found := _tabulate(gate, spare, trial)) is None:
+                if (found := _tabulate(gate, ancillas, trial)) is None:
                     break
-                table, dirty = found
+                permutation, dirty = found
                 if dirty:
                     needed = min(needed, dirty, key=len)
                     break
                 if trial is None:
-                    self._tables[gate, spare], needed = table, frozenset()
-            self._needs[gate, spare] = needed
-        return self._needs[gate, spare]
+                    self._permutations[gate, ancillas], needed = permutation, frozenset()
+            self._needs[gate, ancillas] = needed
+        return self._needs[gate, ancillas]
 
 
 def ops_to_qiskit(ops: tuple[Op, ...], qubits: int) -> Any:
     return circuit_to_qiskit(Circuit((("all", qubits),), 0, None, Gate("evolve", qubits, ops)))
 
 
-def _tabulate(gate: Gate, spare: Qubits, trial: int | None) -> tuple[Table, Qubits] | None:
-    """The table, or `trial` rows of it, and the spare qubits that those leave set.
+def _tabulate(gate: Gate, ancillas: Qubits, trial: int | None) -> tuple[Permutation, Qubits] | None:
+    """The table, or `trial` rows of it, and the ancillas that those leave set.
 
     None if the table is too large, or the gate makes superpositions.
     """
-    kept = [q for q in range(gate.width) if q not in spare]
+    kept = [q for q in range(gate.width) if q not in ancillas]
     if cost(gate).gates << len(kept) > _MOST_WORK or gate.width + len(kept) > _INDEX_BITS:
         return None
     rows = np.arange(1 << len(kept))
@@ -155,8 +155,8 @@ def _tabulate(gate: Gate, spare: Qubits, trial: int | None) -> tuple[Table, Qubi
         return None
     order = np.argsort(branches)
     set_bits = int(np.bitwise_or.reduce(branches))
-    dirty = frozenset(q for q in spare if set_bits >> q & 1)
-    return Table(gathered_bits(branches[order], kept), values[order]), dirty
+    dirty = frozenset(q for q in ancillas if set_bits >> q & 1)
+    return Permutation(gathered_bits(branches[order], kept), values[order]), dirty
 
 
 def _step(branches: Array, values: Array, matrix: Array, qubits: list[int]) -> tuple[Array, Array]:

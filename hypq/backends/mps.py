@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hypq.backends.progress import Progress
-from hypq.backends.qubit_order import Chain
+from hypq.backends.qubit_order import QubitOrder
 from hypq.backends.segments import aer_simulator, blank, extend, run, segments
 from hypq.diagnostics import HypqError
 from hypq.model.formula import Array
@@ -28,7 +28,11 @@ _BATCH_ENTRIES = 1 << 21
 
 
 def evolve(
-    loaded: Any, chain: Chain, has_fallback: bool, options: Mapping[str, object], progress: Progress
+    loaded: Any,
+    order: QubitOrder,
+    has_fallback: bool,
+    options: Mapping[str, object],
+    progress: Progress,
 ) -> MatrixProductState | None:
     """The final state, or None if a statevector had better take over."""
     cut = {"matrix_product_state_truncation_threshold": _TRUNCATION}
@@ -46,7 +50,7 @@ def evolve(
                     f"dimension reached {bond}, and the limit is {MAX_BOND}; use fewer cells"
                 )
             circuit.set_matrix_product_state(state)
-        extend(circuit, chain.route(gates)).save_matrix_product_state()
+        extend(circuit, order.route(gates)).save_matrix_product_state()
         # The entanglement, and with it the time, may grow without warning.
         progress(None)
         state = run(simulator, circuit, shots=1)[METHOD]

@@ -12,8 +12,8 @@ from itertools import pairwise
 from typing import Any
 
 
-class Chain:
-    """`order[site]` is the qubit of a Qiskit circuit that a site now holds.
+class QubitOrder:
+    """`qubits[site]` is the qubit of a Qiskit circuit that a site now holds.
 
     A component or work qubit goes to where it is needed, and stays. A qubit of the grid returns to
     its place once a gate on several qubits does without it.
@@ -31,7 +31,7 @@ class Chain:
         )
         self._partners: list[set[int]] = [set() for _ in self._sites]
         self._away: set[int] = set()
-        self.order = list(range(loaded.num_qubits))
+        self.qubits = list(range(loaded.num_qubits))
 
     def route(self, gates: Sequence[Any]) -> Iterator[Any]:
         """The next gates, each on neighbouring sites, with the swaps that they need."""
@@ -41,7 +41,7 @@ class Chain:
         for gate, qubits in zip(gates, operands, strict=True):
             if len(qubits) > 1:
                 yield from self._gather(qubits, next(following))
-            yield gate.replace(qubits=[self._sites[self.order.index(q)] for q in qubits])
+            yield gate.replace(qubits=[self._sites[self.qubits.index(q)] for q in qubits])
 
     def _gather(self, qubits: list[int], following: list[int]) -> Iterator[Any]:
         def mobility(qubit: int) -> tuple[bool, bool, int]:
@@ -51,13 +51,13 @@ class Chain:
 
         if not self._away.issubset(qubits):
             yield from self._restore()
-        anchor, *others = sorted(qubits, key=mobility)
-        gathered = [anchor]
+        pivot, *others = sorted(qubits, key=mobility)
+        gathered = [pivot]
         for qubit in others:
             if qubit < self._grid:
                 self._away.add(qubit)
-            sites = [self.order.index(each) for each in gathered]
-            below = self.order.index(qubit) < min(sites)
+            sites = [self.qubits.index(each) for each in gathered]
+            below = self.qubits.index(qubit) < min(sites)
             yield from self._move(qubit, min(sites) - 1 if below else max(sites) + 1)
             gathered.append(qubit)
         for qubit in qubits:
@@ -66,12 +66,12 @@ class Chain:
     def _restore(self) -> Iterator[Any]:
         while self._away:
             qubit = self._away.pop()
-            site = self.order.index(qubit)
-            placed = [(s, q) for s, q in enumerate(self.order) if q < self._grid]
+            site = self.qubits.index(qubit)
+            placed = [(s, q) for s, q in enumerate(self.qubits) if q < self._grid]
             passed = [s for s, q in placed if q not in self._away and (s < site) != (q < qubit)]
             yield from self._move(qubit, max(passed, key=lambda s: abs(s - site), default=site))
 
     def _move(self, qubit: int, target: int) -> Iterator[Any]:
-        site = self.order.index(qubit)
-        self.order.insert(target, self.order.pop(site))
+        site = self.qubits.index(qubit)
+        self.qubits.insert(target, self.qubits.pop(site))
         yield from self._swaps[site:target] if site < target else self._swaps[target:site][::-1]

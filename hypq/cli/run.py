@@ -83,8 +83,8 @@ def command(
 
     passed = {name: _typed(value) for name, value in aer_options.items()}
     settings = running.Settings(shots, seed, backend, passed)
-    film = _film(file, plot, frames, backend)
-    picture = None if film else plot
+    animation = _animation_path(file, plot, frames, backend)
+    picture = None if animation else plot
     check_destinations(output, picture, [file])
     if job is not None and backend == "aer":
         raise OptionError("--job saves a device's job; add --backend, or give the job as FILE")
@@ -110,8 +110,8 @@ def command(
         result = _await(_submit(text, settings, yes, job))
     if compilation is not None:
         result = replace(result, _model=compilation.model)
-        if film:
-            _animate(compilation, result, settings, film, frames or _FRAMES)
+        if animation:
+            _animate(compilation, result, settings, animation, frames or _FRAMES)
     deliver(result, output, picture, as_json)
 
 
@@ -127,7 +127,7 @@ def _typed(value: str) -> object:
         return value
 
 
-def _film(file: Path, plot: Path | None, frames: int | None, backend: str) -> Path | None:
+def _animation_path(file: Path, plot: Path | None, frames: int | None, backend: str) -> Path | None:
     if plot is None or plot.suffix.lower() != ".gif":
         if frames is not None:
             raise OptionError("--frames makes an animation; add --plot FILE.gif")

@@ -12,7 +12,7 @@ from hypq.backends import aer
 from hypq.backends.progress import Progress, part_of, quiet
 from hypq.diagnostics import HypqError, OptionError
 from hypq.execution.result import Result, decoded_to_result
-from hypq.measurement.circuits import Probe, all_circuits, plan_probes
+from hypq.measurement.circuits import Measurement, all_circuits, plan_measurements
 from hypq.qasm.header import Header, read_header
 from hypq.qasm.read import read_circuit
 from hypq.results.decoding import decode_counts, decode_state
@@ -46,18 +46,18 @@ def simulate(text: str, settings: Settings, progress: Progress = quiet) -> Resul
         state = aer.final_state(text, header, options=options, progress=progress)
         return decoded_to_result(decode_state(header, state))
     shots, random = int(settings.shots), np.random.default_rng(settings.seed)
-    probes = probes_for(header, shots)
-    circuits = all_circuits(read_circuit(text), probes)
+    measurements = measurements_for(header, shots)
+    circuits = all_circuits(read_circuit(text), measurements)
     counts = [
         aer.sample_circuit(circuit, shots, random, options, part_of(progress, n, len(circuits)))
         for n, circuit in enumerate(circuits)
     ]
-    return decoded_to_result(decode_counts(header, counts, probes))
+    return decoded_to_result(decode_counts(header, counts, measurements))
 
 
-def probes_for(header: Header, shots: int) -> list[Probe]:
+def measurements_for(header: Header, shots: int) -> list[Measurement]:
     with within_range(header):
-        return plan_probes(header, shots)
+        return plan_measurements(header, shots)
 
 
 def runnable_header(text: str) -> Header:

@@ -28,7 +28,7 @@ _TABLE_CELLS = 1 << 20
 
 
 @dataclass(frozen=True, eq=False)
-class Overlap:
+class OverlapTest:
     """An integral as `scale`·⟨W|ψ⟩, where `weights` prepares |W⟩ (None if the weights are 0)."""
 
     observable: Integral
@@ -46,7 +46,7 @@ class Overlap:
 
 
 @dataclass(frozen=True, eq=False)
-class Rotated:
+class BasisChange:
     """The share of a field that the state mixes with others, in the eigenbasis of its energy."""
 
     observable: Share
@@ -67,37 +67,42 @@ class Rotated:
         return [replace(main, evolve=builder.gate("evolve_and_rotate"))]
 
 
-Probe = Overlap | Rotated
+Measurement = OverlapTest | BasisChange
 
 
-def plan_probes(header: Header, shots: int) -> list[Probe]:
+def plan_measurements(header: Header, shots: int) -> list[Measurement]:
     """What to run besides the circuit itself. It follows from the header and the shots alone."""
     # Weights that differ between components would need a rotation for each cell.
     rotatable = len(set(header.encoding.weights or ())) <= 1
-    probes: list[Probe] = []
+    measurements: list[Measurement] = []
     for each in header.observables:
         if isinstance(each, Integral):
-            probes.append(_overlap(each, header, shots))
+            measurements.append(_overlap(each, header, shots))
         elif isinstance(each, Share) and rotatable and is_mixed(each, header.encoding):
-            probes.append(Rotated(each, *np.linalg.eigh(energy_form(each, header.encoding))))
-    return probes
+            measurements.append(
+                BasisChange(each, *np.linalg.eigh(energy_form(each, header.encoding)))
+            )
+    return measurements
 
 
-def all_circuits(main: Circuit, probes: Sequence[Probe]) -> list[Circuit]:
+def all_circuits(main: Circuit, measurements: Sequence[Measurement]) -> list[Circuit]:
     """The model's circuit, then the measurement circuits in order."""
-    if probes and (gates := sum(cost(part).gates for part in main.parts)) > MAX_EXPANDED_GATES:
+    if (
+        measurements
+        and (gates := sum(cost(part).gates for part in main.parts)) > MAX_EXPANDED_GATES
+    ):
         raise HypqError(
             f"the circuit expands to {gates:,} gates, and at most {MAX_EXPANDED_GATES:,} are run; "
             "use fewer cells or a shorter time"
         )
-    return [main, *(circuit for each in probes for circuit in each.circuits(main))]
+    return [main, *(circuit for each in measurements for circuit in each.circuits(main))]
 
 
-def _overlap(integral: Integral, header: Header, shots: int) -> Overlap:
+def _overlap(integral: Integral, header: Header, shots: int) -> OverlapTest:
     from hypq.synthesis.preparation import prepare
 
     if all(map(is_zero, integral.weights)):
-        return Overlap(integral)
+        return OverlapTest(integral)
     formulas = [w if w.is_real else Apply("conj", (w,)) for w in integral.weights]
     tolerance = max(_BIAS / math.sqrt(shots), _FINEST_TOLERANCE)
     nowhere = Span(Source(header.name, ""), 0, 0)
@@ -107,7 +112,7 @@ def _overlap(integral: Integral, header: Header, shots: int) -> Overlap:
     except ModelError as error:
         small = math.prod(mesh.cells for mesh in meshes) <= _TABLE_CELLS
         if small and not any(averages(weight, meshes).any() for weight in formulas):
-            return Overlap(integral)
+            return OverlapTest(integral)
         fault = error.diagnostics[0]
         raise HypqError(
             f"cannot load the weights of `{integral.name}` as a state: {fault.message}; "
@@ -115,7 +120,7 @@ def _overlap(integral: Integral, header: Header, shots: int) -> Overlap:
         ) from error
     volume = math.prod(float(mesh.width) for mesh in meshes)
     scale = loaded.norm * volume * (header.norm or 1.0) * header.gain
-    return Overlap(integral, loaded.gate, scale, 1 if is_real(integral, header) else 2)
+    return OverlapTest(integral, loaded.gate, scale, 1 if is_real(integral, header) else 2)
 
 
 def _dual(encoding: Encoding) -> Encoding:

@@ -48,9 +48,9 @@ def _draw(frames: Sequence[Snapshot]) -> Iterator[FigureCanvasAgg]:
         panels.line_figure(len(rows)) if lines else panels.tiled_figure(len(rows), meshes)
     )
     painter = _line_frames if lines else _map_frames
-    films = [painter(panel, row, frames) for panel, row in zip(grid, rows, strict=True)]
+    drawings = [painter(panel, row, frames) for panel, row in zip(grid, rows, strict=True)]
     canvas, title = FigureCanvasAgg(figure), figure.suptitle("")
-    for frame, *drawn in zip(frames, *films, strict=True):
+    for frame, *drawn in zip(frames, *drawings, strict=True):
         title.set_text(f"{heading(frame.name, omitted)}, t = {frame.time:.3g}")
         canvas.draw()  # type: ignore[no-untyped-call]
         # The first frame's layout stays, so that the panels do not jitter.
@@ -61,22 +61,22 @@ def _draw(frames: Sequence[Snapshot]) -> Iterator[FigureCanvasAgg]:
 
 
 def _line_frames(panel: Axes, row: Row, frames: Sequence[Snapshot]) -> Iterator[Artist]:
-    film = [view(frame, row, (0,)) for frame in frames]
-    low, high = panels.value_limits(film)
+    views = [view(frame, row, (0,)) for frame in frames]
+    low, high = panels.value_limits(views)
     margin = 0.05 * (high - low) or 1
     panel.set_ylim(low - margin, high + margin)
-    return (panels.draw_line(panel, shown, row, panels.CIRCUIT) for shown in film)
+    return (panels.draw_line(panel, shown, row, panels.CIRCUIT) for shown in views)
 
 
 def _map_frames(panel: Axes, row: Row, frames: Sequence[Snapshot]) -> Iterator[Artist]:
     centre = centre_of(frames, row)
-    film = [view(frame, row, centre) for frame in frames]
+    views = [view(frame, row, centre) for frame in frames]
     # A wave fades as it spreads, so the scale suits the later frames and clips the first.
-    limits = panels.value_limits(film[max(1, len(film) // 4) :])
-    panels.name_tile(panel, row, film[0])
-    for shown in film:
+    limits = panels.value_limits(views[max(1, len(views) // 4) :])
+    panels.name_tile(panel, row, views[0])
+    for shown in views:
         image = panels.draw_map(panel, shown, row, limits)
-        if shown is film[0]:
-            clipped = max(map(abs, panels.value_limits(film))) > max(map(abs, limits))
+        if shown is views[0]:
+            clipped = max(map(abs, panels.value_limits(views))) > max(map(abs, limits))
             panels.add_colour_bar(panel, image, clipped)
         yield image

@@ -11,7 +11,7 @@ import numpy as np
 
 from hypq.backends.outcomes import Counts
 from hypq.diagnostics import HypqError
-from hypq.measurement.circuits import Probe
+from hypq.measurement.circuits import Measurement
 from hypq.measurement.operators import energy_form, is_mixed
 from hypq.model.formula import Array
 from hypq.model.system import Mean, Share
@@ -47,11 +47,11 @@ def decode_state(header: Header, amplitudes: Array) -> Decoded:
 
 
 def decode_counts(
-    header: Header, counts: Sequence[Counts], probes: Sequence[Probe] = ()
+    header: Header, counts: Sequence[Counts], measurements: Sequence[Measurement] = ()
 ) -> Decoded:
-    """From the counts of the circuit itself, followed by those of each probe's circuits."""
+    """From the counts of the circuit itself, followed by those of each measurement's circuits."""
     with within_range(header):
-        return _from_counts(header, counts, probes)
+        return _from_counts(header, counts, measurements)
 
 
 def _from_state(header: Header, amplitudes: Array) -> Decoded:
@@ -84,17 +84,19 @@ def _from_state(header: Header, amplitudes: Array) -> Decoded:
     return Decoded(values, None, escaped, dropped, (*notes, *_undefined_notes(values)), end)
 
 
-def _from_counts(header: Header, counts: Sequence[Counts], probes: Sequence[Probe]) -> Decoded:
-    if len(counts) != 1 + sum(probe.runs for probe in probes):
+def _from_counts(
+    header: Header, counts: Sequence[Counts], measurements: Sequence[Measurement]
+) -> Decoded:
+    if len(counts) != 1 + sum(measurement.runs for measurement in measurements):
         raise HypqError(f"the results of {len(counts)} circuits do not fit the model's observables")
     shots = sort_shots(counts[0], header.encoding)
     total = shots.kept + shots.dropped
     if not shots.kept:
         raise HypqError(f"all {total} shots set a work qubit or landed on an unused state")
     rest = iter(counts[1:])
-    probed = {
+    measured = {
         each.observable: observables.measured(each, header, list(islice(rest, each.runs)))
-        for each in probes
+        for each in measurements
     }
     end = histogram(header, shots)
     check_range(end.density)
@@ -110,8 +112,8 @@ def _from_counts(header: Header, counts: Sequence[Counts], probes: Sequence[Prob
         )
     values = {}
     for each in header.observables:
-        if each in probed:
-            values[each.name] = probed[each]
+        if each in measured:
+            values[each.name] = measured[each]
         elif isinstance(each, Mean):
             values[each.name] = observables.sampled_mean(each, header, shots)
         elif isinstance(each, Share) and not is_mixed(each, header.encoding):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypq.backends.outcomes import Counts
-from hypq.measurement.circuits import Probe, Rotated
+from hypq.measurement.circuits import BasisChange, Measurement
 from hypq.measurement.operators import averages, component_mask, is_real, on_cells, on_grid
 from hypq.model.formula import TRUTH_VALUED, Apply, Array, Formula, is_zero
 from hypq.model.system import Integral, Mean, Observable, Share
@@ -62,12 +62,12 @@ def sampled_mean(mean: Mean, header: Header, shots: Shots) -> Estimate:
     return average(on_cells(mean.quantity, header.encoding.meshes, shots.cells), shots.numbers)
 
 
-def measured(probe: Probe, header: Header, counts: Sequence[Counts]) -> Estimate:
+def measured(measurement: Measurement, header: Header, counts: Sequence[Counts]) -> Estimate:
     """An observable's value from the counts of its own measurement circuits."""
-    if isinstance(probe, Rotated):
+    if isinstance(measurement, BasisChange):
         shots = sort_shots(counts[0], header.encoding)
-        return sampled_share(probe.observable, header, shots, probe.energies)
-    parts, signs = [], (probe.scale, -probe.scale)
+        return sampled_share(measurement.observable, header, shots, measurement.energies)
+    parts, signs = [], (measurement.scale, -measurement.scale)
     for each in counts:
         agree, differ = each.get(0, 0), each.get(1 << header.encoding.data_qubits, 0)
         numbers = np.array([agree, differ, sum(each.values()) - agree - differ])

@@ -5,7 +5,7 @@ from qiskit.quantum_info import Statevector
 from scipy.stats import chisquare
 
 from hypq.backends import aer, memory, mps
-from hypq.backends.qubit_order import Chain
+from hypq.backends.qubit_order import QubitOrder
 from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Circuit
 from hypq.diagnostics import HypqError, OptionError
@@ -70,7 +70,7 @@ def test_a_wide_circuit_is_sampled_as_a_matrix_product_state():
     assert set(counts) == {8, 9 + (1 << 69)} and sum(counts.values()) == 100
 
 
-def test_a_chain_has_the_same_gates_on_neighbours_and_keeps_the_grid_in_order():
+def test_a_qubit_order_puts_the_same_gates_on_neighbours_and_keeps_the_grid_in_order():
     rng = np.random.default_rng(0)
     circuit = QuantumCircuit(QuantumRegister(5, "grid_x"), QuantumRegister(3, "work"))
     for _ in range(150):
@@ -78,19 +78,19 @@ def test_a_chain_has_the_same_gates_on_neighbours_and_keeps_the_grid_in_order():
         circuit.ry(rng.normal(), a)
         circuit.ccx(a, b, c) if rng.random() < 0.3 else circuit.cx(a, b)
     circuit.cx(6, 7)
-    chain, routed = Chain(circuit), QuantumCircuit(circuit.qubits)
-    for gate in chain.route(circuit.data):
+    order, routed = QubitOrder(circuit), QuantumCircuit(circuit.qubits)
+    for gate in order.route(circuit.data):
         assert np.ptp([circuit.find_bit(q).index for q in gate.qubits]) == len(gate.qubits) - 1
         routed.append(gate)
-    assert [qubit for qubit in chain.order if qubit < 5] == [0, 1, 2, 3, 4]
-    found = Statevector(routed).data.reshape([2] * 8, order="F").transpose(np.argsort(chain.order))
+    assert [qubit for qubit in order.qubits if qubit < 5] == [0, 1, 2, 3, 4]
+    found = Statevector(routed).data.reshape([2] * 8, order="F").transpose(np.argsort(order.qubits))
     np.testing.assert_allclose(found.ravel(order="F"), Statevector(circuit), atol=1e-10)
 
 
 def test_entanglement_falls_back_to_a_statevector_or_is_refused(monkeypatch, short_segments):
     loaded = to_qiskit(text_of(CIRCUIT))
     exact = aer.sample(loaded, 500, np.random.default_rng(0), {})
-    for module, name in ((aer, "_NARROW_QUBITS"), (mps, "_SLOW_BOND"), (mps, "MAX_BOND")):
+    for module, name in ((aer, "_STATEVECTOR_QUBITS"), (mps, "_SLOW_BOND"), (mps, "MAX_BOND")):
         monkeypatch.setattr(module, name, 1)
     assert aer.sample(loaded, 500, np.random.default_rng(0), {}) == exact
     monkeypatch.setattr(aer, "available_bytes", lambda: 0)

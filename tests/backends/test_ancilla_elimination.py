@@ -5,7 +5,7 @@ import pytest
 
 import hypq
 from hypq.backends.aer import final_state
-from hypq.backends.ancilla_elimination import Narrowing
+from hypq.backends.ancilla_elimination import AncillaElimination
 from hypq.qasm.header import read_header
 from hypq.qasm.read import read_circuit
 from tests.support.oracle import random_state, run_text
@@ -21,16 +21,16 @@ observe total = integral(u[0])
 """
 
 
-def narrowed(text):
+def eliminated(text):
     circuit = read_circuit(text)
-    return circuit.qubits - len(Narrowing(circuit).kept)
+    return circuit.qubits - len(AncillaElimination(circuit).kept)
 
 
 @pytest.mark.parametrize(("cells", "optimize"), [(256, "t"), (200, "cx")])
 def test_any_state(cells, optimize):
     model = PIPE.format(cells=cells)
     text = hypq.compile_source(model, shift="adder", optimize=optimize, init=False).qasm
-    assert narrowed(text) >= 3
+    assert eliminated(text) >= 3
     # Unused basis states included.
     state = random_state(np.random.default_rng(0), (256, 4))
     wanted, _ = run_text(text, state.shape, state)
@@ -39,7 +39,7 @@ def test_any_state(cells, optimize):
 
 def test_shots():
     program = hypq.compile_source(PIPE.format(cells=200), shift="adder")
-    assert narrowed(program.qasm) >= 3
+    assert eliminated(program.qasm) >= 3
     exact, sampled = program.run(), program.run(shots=20_000, seed=0)
     assert sampled.dropped == 0
     for name, estimate in sampled.observables.items():

@@ -13,7 +13,7 @@ from hypq.circuit.gates import Circuit
 from hypq.execution.result import decoded_to_result
 from hypq.execution.running import Settings, simulate
 from hypq.measurement import operators
-from hypq.measurement.circuits import all_circuits, plan_probes
+from hypq.measurement.circuits import all_circuits, plan_measurements
 from hypq.model.encoding import Encoding, Mesh
 from hypq.model.system import Field, Integral, Mean, Share
 from hypq.options import Options
@@ -103,13 +103,13 @@ def test_error_bars_have_the_right_coverage(case, monkeypatch):
     monkeypatch.setattr(operators, "averages", cache(operators.averages))
     circuit, header, _, expected = case
     shots, trials, rng = 1000, 400, np.random.default_rng(0)
-    probes = plan_probes(header, shots)
-    circuits = all_circuits(circuit, probes)
+    measurements = plan_measurements(header, shots)
+    circuits = all_circuits(circuit, measurements)
     chances = [np.abs(final_state(each)) ** 2 for each in circuits]
     scores = {name: [] for name in expected if name != "nothing"}
     for _ in range(trials):
         counts = [dict(enumerate(rng.multinomial(shots, p / p.sum()).tolist())) for p in chances]
-        found = decode_counts(header, counts, probes).observables
+        found = decode_counts(header, counts, measurements).observables
         for name, seen in scores.items():
             seen.append(abs(found[name].value - expected[name]) / found[name].stderr)
     for name, seen in scores.items():

@@ -16,7 +16,7 @@ from hypq.backends.routing import Routing, route
 from hypq.diagnostics import HypqError, printable
 from hypq.execution.devices.job_file import Job, Task, save_job
 from hypq.execution.result import Result, decoded_to_result
-from hypq.execution.running import Settings, probes_for, runnable_header
+from hypq.execution.running import Settings, measurements_for, runnable_header
 from hypq.measurement.circuits import all_circuits
 from hypq.qasm.header import Header
 from hypq.qasm.read import read_circuit
@@ -27,10 +27,10 @@ _FIRST_PAUSE, _LONGEST_LOCAL_PAUSE, _LONGEST_PAUSE = 0.02, 0.2, 10.0
 
 
 def route_text(text: str, settings: Settings) -> Routing:
-    """The circuit and its probes, laid out for the device. Nothing is submitted."""
+    """The circuit and its measurements, laid out for the device. Nothing is submitted."""
     shots, main = int(settings.shots or _DEFAULT_SHOTS), read_circuit(text)
-    probes = probes_for(runnable_header(text), shots)
-    return route(settings.backend, all_circuits(main, probes), shots)
+    measurements = measurements_for(runnable_header(text), shots)
+    return route(settings.backend, all_circuits(main, measurements), shots)
 
 
 def submit(
@@ -77,7 +77,7 @@ def submit(
 def collect(job: Job) -> Result:
     """Waits for a job that came from `route_text`, perhaps in another process."""
     counts = wait(job)
-    decoded = decode_counts(job.header, counts, probes_for(job.header, job.shots))
+    decoded = decode_counts(job.header, counts, measurements_for(job.header, job.shots))
     caveat = "the predicted and standard errors leave out any bias from a device's noise"
     return decoded_to_result(replace(decoded, notes=(*decoded.notes, caveat)))
 
