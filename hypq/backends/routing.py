@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from hypq.backends.providers.catalogue import service_for
-from hypq.backends.providers.service import Batch, Device, Service, busy_qubits, sdk_faults
+from hypq.backends.providers.faults import sdk_faults
+from hypq.backends.providers.service import Batch, Device, Service, busy_qubits
 from hypq.circuit.cost import cost
 from hypq.circuit.gates import Circuit
 from hypq.diagnostics import HypqError
@@ -37,9 +38,6 @@ class RoutedCounts:
     two_qubit: int
     depth: int
     fidelity: float | None
-
-    def as_dict(self) -> dict[str, Any]:
-        return asdict(self)
 
     def rows(self) -> list[tuple[str, str]]:
         return _rows([self])

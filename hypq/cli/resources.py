@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -83,7 +84,7 @@ def _report(
         report = resources.as_dict()
         report["paper"] = others and others.paper.as_dict()["parts"]["evolve"]
         report["classical_operations"] = others and others.classical_operations
-        print_json({**report, **({"routed": routed.as_dict()} if routed else {})})
+        print_json({**report, **({"routed": asdict(routed)} if routed else {})})
         return
     click.echo(printable(f"{header.name}: {resources.qubits} qubits, {resources.events:,} events"))
     click.echo(parts_table(resources, others).text())

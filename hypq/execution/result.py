@@ -7,14 +7,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from hypq.model.formula import Array
+from hypq.model.system import Model
 from hypq.results.decoding import Decoded
 from hypq.results.summary import result_table
-from hypq.results.tables import Rows, html_table, plain_table
+from hypq.results.tables import html_table, plain_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from hypq.model.system import Model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,15 +67,12 @@ class Result(Decoded):
         return figure
 
     def __repr__(self) -> str:
-        return plain_table(*self._table())
+        return plain_table(*result_table(self))
 
     def _repr_html_(self) -> str:
         from hypq.plots.figures import html_image
 
-        return html_table(*self._table()) + html_image(self.plot())
-
-    def _table(self) -> tuple[str, Rows]:
-        return result_table(self._end, self.shots, self.observables, self.notes)
+        return html_table(*result_table(self)) + html_image(self.plot())
 
 
 def decoded_to_result(decoded: Decoded, model: Model | None = None) -> Result:

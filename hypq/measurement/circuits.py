@@ -61,9 +61,8 @@ class BasisChange:
         rotation[: len(self.vectors), : len(self.vectors)] = self.vectors.conj().T
         builder = Builder(main.data_qubits)
         builder.call(main.evolve, range(main.evolve.width - main.evolve.work))
-        builder.call(
-            unitary_gate(rotation, "cx"), range(main.data_qubits - main.comp, main.data_qubits)
-        )
+        comp = range(main.data_qubits - main.comp, main.data_qubits)
+        builder.call(unitary_gate(rotation, "cx"), comp)
         return [replace(main, evolve=builder.gate("evolve_and_rotate"))]
 
 

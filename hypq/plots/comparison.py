@@ -9,19 +9,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from hypq.model.system import Model
+from hypq.plots import panels
 from hypq.plots.figures import heading, styled
-from hypq.plots.panels import (
-    CIRCUIT,
-    add_colour_bar,
-    draw_line,
-    draw_map,
-    line_figure,
-    map_figure,
-    name_row,
-    name_tile,
-    tiled_figure,
-    value_limits,
-)
 from hypq.plots.references import start_and_truth
 from hypq.plots.views import Row, centre_of, choose_rows, view
 from hypq.results.float_range import within_range
@@ -47,7 +36,7 @@ def comparison(end: Snapshot, model: Model | None) -> Figure:
         _Series(snapshot, label, style)
         for snapshot, label, style in (
             (start, "start, t = 0", _START),
-            (end, f"{'circuit' if end.fields else 'shots'}, {when}", CIRCUIT),
+            (end, f"{'circuit' if end.fields else 'shots'}, {when}", panels.CIRCUIT),
             (truth, f"true solution, {when}", _TRUTH),
         )
         if snapshot is not None
@@ -66,10 +55,11 @@ def comparison(end: Snapshot, model: Model | None) -> Figure:
 
 
 def _lines(rows: Sequence[Row], series: Sequence[_Series]) -> Figure:
-    figure, grid = line_figure(len(rows))
+    figure, grid = panels.line_figure(len(rows))
     for row, panel in zip(rows, grid, strict=True):
         for each in series:
-            draw_line(panel, view(each.snapshot, row, (0,)), row, each.style).set_label(each.label)
+            shown = view(each.snapshot, row, (0,))
+            panels.draw_line(panel, shown, row, each.style).set_label(each.label)
     figure.align_ylabels()
     handles, labels = grid[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=len(labels))
@@ -77,37 +67,41 @@ def _lines(rows: Sequence[Row], series: Sequence[_Series]) -> Figure:
 
 
 def _tiles(rows: Sequence[Row], end: Snapshot) -> Figure:
-    figure, panels = tiled_figure(len(rows), end.meshes)
-    for row, panel in zip(rows, panels, strict=True):
+    figure, tiles = panels.tiled_figure(len(rows), end.meshes)
+    for row, panel in zip(rows, tiles, strict=True):
         shown = view(end, row, centre_of([end], row))
-        add_colour_bar(panel, draw_map(panel, shown, row, value_limits([shown])))
-        name_tile(panel, row, shown)
+        panels.add_colour_bar(
+            panel, panels.draw_map(panel, shown, row, panels.value_limits([shown]))
+        )
+        panels.name_tile(panel, row, shown)
     return figure
 
 
 def _maps(rows: Sequence[Row], series: Sequence[_Series], end: Snapshot) -> Figure:
     """A row of panels a quantity, and a column a series."""
-    figure, grid = map_figure(len(rows), len(series), end.meshes)
+    figure, grid = panels.map_figure(len(rows), len(series), end.meshes)
     starts = series[0].snapshot is not end
-    for number, (row, panels) in enumerate(zip(rows, grid, strict=True)):
+    for number, (row, tiles) in enumerate(zip(rows, grid, strict=True)):
         centres = [centre_of([end], row)] * len(series)
         # A wave moves and fades, so the start has a slice and a scale of its own.
         apart = starts and series[0].snapshot.scalars[row.scalar].any()
         if apart:
             centres[0] = centre_of([series[0].snapshot], row)
         views = [view(each.snapshot, row, at) for each, at in zip(series, centres, strict=True)]
-        later = value_limits(views[starts:])
-        for panel, shown, each in zip(panels, views, series, strict=True):
-            own = apart and panel is panels[0] and shown.values.any()
-            image = draw_map(panel, shown, row, value_limits([shown]) if own else later)
+        later = panels.value_limits(views[starts:])
+        for panel, shown, each in zip(tiles, views, series, strict=True):
+            own = apart and panel is tiles[0] and shown.values.any()
+            image = panels.draw_map(
+                panel, shown, row, panels.value_limits([shown]) if own else later
+            )
             panel.set_title("\n".join(filter(None, [each.label * (number == 0), shown.place])))
-            if own or panel is panels[-1]:
-                add_colour_bar(panel, image)
+            if own or panel is tiles[-1]:
+                panels.add_colour_bar(panel, image)
             if not shown.values.any():
                 panel.text(0.5, 0.48, "zero", transform=panel.transAxes, color="0.6", ha="center")
-            if panel is not panels[0]:
+            if panel is not tiles[0]:
                 panel.set(ylabel="", yticklabels=[])
             if number + 1 < len(rows) and rows[number + 1].plane[0] == row.plane[0]:
                 panel.set(xlabel="", xticklabels=[])
-        name_row(panels[0], row)
+        panels.name_row(tiles[0], row)
     return figure

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from hypq.qasm.header import Header, Recipe
+from hypq.results.decoding import Decoded
 from hypq.results.observables import Estimate
 from hypq.results.snapshot import Snapshot, volumes
 from hypq.results.tables import Rows
@@ -18,10 +18,8 @@ _MAX_COMPONENTS = 8
 ROUNDING = 1e-12
 
 
-def result_table(
-    end: Snapshot, shots: int | None, observables: Mapping[str, Estimate], notes: Sequence[str]
-) -> tuple[str, Rows]:
-    peaks = end.peaks
+def result_table(result: Decoded) -> tuple[str, Rows]:
+    end, shots, peaks = result._end, result.shots, result._end.peaks
     strongest = sorted(peaks, key=lambda name: -peaks[name])
     rows = [
         (name, _extent(name, end) if peak > ROUNDING * peaks[strongest[0]] else "0")
@@ -32,9 +30,9 @@ def result_table(
         rows.append(("and", counted(len(peaks) - len(rows), "weaker component")))
     if not end.fields:
         rows += [(f"along {mesh.name}", _profile(end, at)) for at, mesh in enumerate(end.meshes)]
-    rows += [(name, _estimate_text(estimate)) for name, estimate in observables.items()]
+    rows += [(name, _estimate_text(estimate)) for name, estimate in result.observables.items()]
     rows += prediction_rows(end.header.recipe)
-    rows += [("note", note) for note in notes]
+    rows += [("note", note) for note in result.notes]
     source = "a statevector" if shots is None else counted(shots, "shot")
     return f"{end.name} at time {end.time:g}: {grid_text(end.header)}, from {source}", rows
 

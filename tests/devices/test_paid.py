@@ -10,7 +10,7 @@ import pytest
 
 import hypq
 from hypq.backends.providers import braket, ibm
-from hypq.backends.providers.service import without_secrets
+from hypq.backends.providers.faults import without_secrets
 from hypq.backends.routing import route
 from hypq.circuit.gates import Circuit, Gate, Op
 from hypq.diagnostics import HypqError

@@ -16,15 +16,8 @@ import numpy as np
 
 from hypq.backends.outcomes import Counts
 from hypq.backends.providers.braket_properties import describe, gate_action
-from hypq.backends.providers.service import (
-    Batch,
-    Device,
-    JobEnded,
-    check_local_run,
-    needing_extra,
-    sdk_faults,
-    without_secrets,
-)
+from hypq.backends.providers.faults import needing_extra, sdk_faults, without_secrets
+from hypq.backends.providers.service import Batch, Device, JobEnded, check_local_run
 from hypq.diagnostics import HypqError
 
 if TYPE_CHECKING:

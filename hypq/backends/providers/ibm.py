@@ -9,16 +9,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from hypq.backends.outcomes import Counts
-from hypq.backends.providers.service import (
-    Batch,
-    Device,
-    JobEnded,
-    busy_qubits,
-    check_local_run,
-    needing_extra,
-    sdk_faults,
-    without_secrets,
-)
+from hypq.backends.providers.faults import needing_extra, sdk_faults, without_secrets
+from hypq.backends.providers.service import Batch, Device, JobEnded, busy_qubits, check_local_run
 from hypq.diagnostics import HypqError, OptionError
 
 if TYPE_CHECKING:

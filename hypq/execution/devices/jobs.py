@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from hypq.backends.outcomes import Counts
-from hypq.backends.providers.service import JobEnded, sdk_faults
+from hypq.backends.providers.faults import sdk_faults
+from hypq.backends.providers.service import JobEnded
 from hypq.backends.routing import Routing, route
 from hypq.diagnostics import HypqError, printable
 from hypq.execution.devices.job_file import Job, Task, save_job
