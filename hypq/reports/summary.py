@@ -10,19 +10,20 @@ from hypq.results.tables import Rows
 def program_table(compilation: Compilation) -> tuple[str, Rows]:
     header, circuit = compilation.header, compilation.circuit
     recipe = header.recipe
+    moves_whole_cells = recipe.steps is None and recipe.order > 0
     chosen = [recipe.method]
     if recipe.order:
         chosen.append(f"order {recipe.order}")
     if recipe.steps is not None:
         chosen.append(counted(recipe.steps, "step"))
-    if recipe.method == "reservoir":
+    if moves_whole_cells:
         chosen.append(counted(recipe.events, "event"))
     if recipe.shift != "none":
         chosen.append(f"{recipe.shift} shifts")
     if recipe.band is not None:
         chosen.append(f"a band of {' x '.join(str(1 << qubits) for qubits in recipe.band)} modes")
     rows = [("method", ", ".join(chosen))]
-    if recipe.method == "reservoir":
+    if moves_whole_cells:
         rows.append(("lag", f"{recipe.lag:.2g} of a cell" if recipe.lag else "none"))
     if recipe.init_error is not None:
         exact = recipe.init_error < ROUNDING
