@@ -41,9 +41,10 @@ def final_state(
     options: Mapping[str, object] | None = None,
     progress: Progress = quiet,
 ) -> Array:
-    """The amplitudes with the work qubits at 0, shaped [2^qubits of each axis…, 2^comp].
+    """Simulates a text, and gives its amplitudes with the work qubits at 0.
 
-    The text runs from `initial`, an array of that shape with any norm, or else from |0…0⟩.
+    Their shape is [2^qubits of each axis…, 2^comp], as is that of `initial`, which may have any
+    norm. Without it the run starts from |0…0⟩.
     """
     options = options or {}
     if options.get("method", _VECTOR) not in (_VECTOR, _MPS) or "noise_model" in options:
@@ -73,7 +74,7 @@ def sample_circuit(
     options: Mapping[str, object],
     progress: Progress = quiet,
 ) -> dict[int, int]:
-    """Counts of all the circuit's qubits."""
+    """Simulates shots that measure every qubit, without the adders' ancillas where that pays."""
     elimination = _elimination(circuit, options)
     if elimination is None or len(elimination.kept) > _STATEVECTOR_QUBITS:
         return sample(circuit_to_qiskit(circuit), shots, random, options, progress)
@@ -90,7 +91,7 @@ def sample(
     options: Mapping[str, object],
     progress: Progress = quiet,
 ) -> dict[int, int]:
-    """Counts of a Qiskit circuit's qubits, from a statevector or, if wide, a matrix product."""
+    """Simulates shots of a Qiskit circuit, as a statevector or, if wide, a matrix product state."""
     method, qubits = options.get("method"), loaded.num_qubits
     if not _keeps_a_state(options):
         return _measure(loaded, shots, random, options, progress)
@@ -157,7 +158,7 @@ def _statevector(
 
 
 def _elimination(circuit: Circuit, options: Mapping[str, object]) -> AncillaElimination | None:
-    """None where it saves nothing, or where Aer's options should govern the whole run."""
+    """The circuit without its ancillas; None if that saves nothing, or Aer has options to obey."""
     return (
         elimination if not options and (elimination := AncillaElimination(circuit)).saves else None
     )

@@ -1,4 +1,4 @@
-"""Simulating without the work qubits of adders, each of which would double time and memory.
+"""Simulating without the ancillas of adders, each of which would double time and memory.
 
 A gate of the text that takes every basis state to one basis state, with its work qubits back at 0,
 is tabulated once by running its body on all of them. The table then stands in for its calls.
@@ -31,7 +31,7 @@ Qubits = frozenset[int]
 
 @dataclass(frozen=True, eq=False)
 class Permutation:
-    """|j⟩ → phases[j]·|targets[j]⟩."""
+    """A permutation of basis states with phases: |j⟩ → phases[j]·|targets[j]⟩."""
 
     targets: Array
     phases: Array
@@ -47,7 +47,7 @@ class Permutation:
 
 @dataclass(frozen=True)
 class Stage:
-    """Primitives, and then a table on `qubits`, unless this is the last stage.
+    """A piece of the run: primitives for Aer, then a permutation of `qubits` unless it is last.
 
     `gates` is the number of the circuit's primitives that both stand for.
     """
@@ -59,7 +59,7 @@ class Stage:
 
 
 class AncillaElimination:
-    """A circuit on its `kept` qubits, renumbered in order. The others are 0 between stages."""
+    """Rewrites a circuit as stages on its `kept` qubits. The others are 0 between stages."""
 
     def __init__(self, circuit: Circuit) -> None:
         calls = tuple(Op(part, tuple(range(part.width))) for part in circuit.parts)
@@ -102,7 +102,7 @@ class AncillaElimination:
         yield Stage(tuple(waiting), len(waiting))
 
     def _needed_inside(self, gate: Gate, ancillas: Qubits) -> Qubits:
-        """The ancillas that the gate's operations, taken one at a time, cannot do without."""
+        """The ancillas that must still be simulated if the gate is run an operation at a time."""
         needed: set[int] = set()
         for op in gate.ops:
             inner = frozenset(place for place, q in enumerate(op.qubits) if q in ancillas)
@@ -133,7 +133,7 @@ def ops_to_qiskit(ops: tuple[Op, ...], qubits: int) -> Any:
 
 
 def _tabulate(gate: Gate, ancillas: Qubits, trial: int | None) -> tuple[Permutation, Qubits] | None:
-    """The table, or `trial` rows of it, and the ancillas that those leave set.
+    """Runs a gate on every basis state, or `trial` of them: its permutation and dirty ancillas.
 
     None if the table is too large, or the gate makes superpositions.
     """

@@ -10,7 +10,7 @@ _UNITS = ("bytes", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB")
 
 
 def available_bytes() -> int:
-    """The least of free memory, the container's limit and what `ulimit -v` leaves."""
+    """The memory that a run may take: the least of what is free, and any limit on the process."""
     import psutil
 
     limits = [psutil.virtual_memory().available]

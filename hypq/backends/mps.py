@@ -1,4 +1,4 @@
-"""Shots from a matrix product state in Aer's form."""
+"""Simulating a wide circuit as a matrix product state on Aer, and drawing shots from it."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def evolve(
     options: Mapping[str, object],
     progress: Progress,
 ) -> MatrixProductState | None:
-    """The final state, or None if a statevector had better take over."""
+    """Runs a circuit to its final state; None if `has_fallback` and a statevector is faster."""
     cut = {"matrix_product_state_truncation_threshold": _TRUNCATION}
     simulator = aer_simulator({"method": METHOD, **cut, **options})
     state = None
@@ -64,7 +64,7 @@ def _bond_dimension(state: MatrixProductState) -> int:
 def sample(
     state: MatrixProductState, order: Sequence[int], shots: int, random: np.random.Generator
 ) -> dict[int, int]:
-    """Draws each qubit given those before it, for many shots at once; Aer takes them singly.
+    """Draws shots, each qubit given those before it, in batches; Aer would take them singly.
 
     `order` has the qubit that each site holds.
     """

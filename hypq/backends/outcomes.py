@@ -1,4 +1,4 @@
-"""Between statevectors, whose qubit 0 is least significant, and arrays `[jx, jy, …, k]`."""
+"""What a backend returns, counts or amplitudes, and the amplitudes as arrays `[jx, jy, …, k]`."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def register_shape(encoding: Encoding) -> tuple[int, ...]:
 
 
 def vector_to_array(vector: Array, encoding: Encoding) -> Array:
-    """The amplitudes with the work qubits at 0, a dimension a register."""
+    """Reshapes a statevector to a dimension a register, keeping the work qubits at 0."""
     return vector[: 1 << encoding.data_qubits].reshape(register_shape(encoding), order="F")
 
 

@@ -11,5 +11,5 @@ def quiet(fraction: float | None) -> None:
 
 
 def part_of(progress: Progress, index: int, parts: int) -> Progress:
-    """The progress of one of several equal tasks."""
+    """Maps the progress of task `index`, of `parts` equal tasks, to that of the whole."""
     return lambda done: progress(None if done is None else (index + done) / parts)

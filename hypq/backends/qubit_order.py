@@ -13,7 +13,7 @@ from typing import Any
 
 
 class QubitOrder:
-    """`qubits[site]` is the qubit of a Qiskit circuit that a site now holds.
+    """Routes a Qiskit circuit along the sites of a state; `qubits[site]` is what each holds.
 
     A component or work qubit goes to where it is needed, and stays. A qubit of the grid returns to
     its place once a gate on several qubits does without it.
@@ -34,7 +34,7 @@ class QubitOrder:
         self.qubits = list(range(loaded.num_qubits))
 
     def route(self, gates: Sequence[Any]) -> Iterator[Any]:
-        """The next gates, each on neighbouring sites, with the swaps that they need."""
+        """Yields the gates on neighbouring sites, with the swaps that bring their qubits there."""
         operands = [[self._number[qubit] for qubit in gate.qubits] for gate in gates]
         joint = [qubits for qubits in operands if len(qubits) > 1]
         following = iter([*joint[1:], []])

@@ -27,7 +27,7 @@ _NOISY, _DROWNED = 0.5, 0.1
 
 @dataclass(frozen=True)
 class RoutedCounts:
-    """One circuit in a device's own gates, swaps included.
+    """The cost of one circuit in a device's own gates, swaps included.
 
     `fidelity` is the chance that no gate or readout fails, by the device's calibration, or None
     if it has none. Decay while qubits are idle lowers it further.
@@ -82,7 +82,7 @@ class Routing:
 
 
 def route(backend: str, circuits: Sequence[Circuit], shots: int) -> Routing:
-    """Refuses what the device would refuse, before any money is spent."""
+    """Transpiles circuits for a device, and refuses what it would before any money is spent."""
     service = service_for(backend)
     device = service.device()
     logical = [_measured(circuit, backend, device) for circuit in circuits]

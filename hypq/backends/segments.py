@@ -17,7 +17,7 @@ logging.getLogger("qiskit_aer").addHandler(logging.NullHandler())
 
 
 def segments(loaded: Any, length: int, progress: Progress) -> Iterator[list[Any]]:
-    """At least one run of instructions; together they are all but the final measurements."""
+    """Cuts a circuit, less its measurements, into one or more lists of up to `length` gates."""
     total = len(loaded) - loaded.count_ops().get("measure", 0)
     for first in range(0, max(total, 1), length):
         progress(first / max(total, 1))

@@ -1,4 +1,4 @@
-"""From a circuit's text to a result, on Aer."""
+"""Running a circuit's text on Aer, and the preparation that a run on a device shares."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from hypq.results.shots import MAX_SHOTS
 
 @dataclass(frozen=True)
 class Settings:
-    """How to run. Without `shots` Aer's amplitudes are read exactly."""
+    """The options of a run. Without `shots` Aer's amplitudes are read exactly."""
 
     shots: int | None = None
     seed: int | None = None

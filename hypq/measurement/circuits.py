@@ -1,4 +1,4 @@
-"""The further circuits that observables need when plain counts do not hold their value."""
+"""Measurement circuits: what is run besides the model's circuit to read an observable."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _TABLE_CELLS = 1 << 20
 
 @dataclass(frozen=True, eq=False)
 class OverlapTest:
-    """An integral as `scale`·⟨W|ψ⟩, where `weights` prepares |W⟩ (None if the weights are 0)."""
+    """Reads an integral as `scale`·⟨W|ψ⟩ in `runs` circuits; `weights` prepares |W⟩, unless 0."""
 
     observable: Integral
     weights: Gate | None = None
@@ -37,7 +37,7 @@ class OverlapTest:
     runs: int = 0
 
     def circuits(self, main: Circuit) -> list[Circuit]:
-        """One for the real part, and one for the imaginary part if there is one."""
+        """The test of the real part, then that of the imaginary part if there is one."""
         if self.weights is None:
             return []
         parts = (*main.parts, self.weights.inverse)
@@ -47,7 +47,7 @@ class OverlapTest:
 
 @dataclass(frozen=True, eq=False)
 class BasisChange:
-    """The share of a field that the state mixes with others, in the eigenbasis of its energy."""
+    """Reads the share of a field that is mixed with others, in the eigenbasis of its energy."""
 
     observable: Share
     energies: Array
@@ -70,7 +70,7 @@ Measurement = OverlapTest | BasisChange
 
 
 def plan_measurements(header: Header, shots: int) -> list[Measurement]:
-    """What to run besides the circuit itself. It follows from the header and the shots alone."""
+    """Plans how to read what plain counts do not hold. A resumed job gets the same plan."""
     # Weights that differ between components would need a rotation for each cell.
     rotatable = len(set(header.encoding.weights or ())) <= 1
     measurements: list[Measurement] = []

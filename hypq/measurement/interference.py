@@ -29,7 +29,7 @@ _Qubit = tuple[complex, complex]
 
 
 def amplitude_test(parts: Sequence[Gate], test: int, imaginary: bool) -> Gate:
-    """The test of V, the parts in order. Their qubits from `test` up move one place higher."""
+    """Builds the test of V, the parts in order. Their qubits from `test` up move one higher."""
     width = max(test, *(part.width for part in parts)) + 1
     placed = tuple(qubit for qubit in range(width) if qubit != test)
     builder = Builder(width)
@@ -46,7 +46,7 @@ def amplitude_test(parts: Sequence[Gate], test: int, imaginary: bool) -> Gate:
 
 
 class _Reference:
-    """The product state on which the test qubit is 1."""
+    """Tracks the product state of the branch where the test qubit is 1, and steers it."""
 
     def __init__(self, builder: Builder, test: int) -> None:
         self._builder = builder

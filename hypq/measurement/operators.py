@@ -1,4 +1,4 @@
-"""Functions of position on cells: on a whole grid, or on the few cells that shots landed in."""
+"""Observables as operators: a weight on each cell, and a matrix on the components."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _BATCH_POINTS = 1 << 20
 
 
 def averages(formula: Formula, meshes: Sequence[Mesh]) -> Array:
-    """Cell averages, with one entry along each axis that the formula does not use."""
+    """A formula's cell averages, with one entry along each axis that it does not use."""
     edges = [
         mesh.edges if axis in formula.axes else np.array([float(mesh.low), float(mesh.high)])
         for axis, mesh in enumerate(meshes)
@@ -31,7 +31,7 @@ def averages(formula: Formula, meshes: Sequence[Mesh]) -> Array:
 
 
 def on_grid(formula: Formula, meshes: Sequence[Mesh]) -> Array:
-    """What a cell's energy is weighted by: averages where the formula jumps, else its centre.
+    """A formula's weight on every cell: its average if it jumps, else its value at the centre.
 
     A sum of smooth terms is closer to its integral at the centres than with averages.
     """
@@ -41,7 +41,7 @@ def on_grid(formula: Formula, meshes: Sequence[Mesh]) -> Array:
 
 
 def on_cells(formula: Formula, meshes: Sequence[Mesh], cells: Sequence[Array]) -> Array:
-    """`on_grid` at one array of indices an axis, without tabulating a large grid."""
+    """`on_grid` at the given cells, an array of indices an axis, without tabulating the grid."""
     used, count = sorted(formula.axes), len(cells[0])
     if not _jumps(formula):
         centres = [mesh.centre(index) for mesh, index in zip(meshes, cells, strict=True)]
@@ -71,7 +71,7 @@ def is_real(integral: Integral, header: Header) -> bool:
 
 
 def energy_form(share: Share, encoding: Encoding) -> Array:
-    """The Q with ψ†Qψ the energy that is left when all but the share's field is set to zero."""
+    """The matrix Q for which ψ†Qψ is the energy of the share's field, with the others zero."""
     alone = encoding.to_state * component_mask(share, encoding) @ np.linalg.inv(encoding.to_state)
     return np.asarray(alone.conj().T @ alone)
 

@@ -1,4 +1,4 @@
-"""Running a model to successive times, and drawing the results as a GIF on one scale."""
+"""Drawing successive snapshots as a GIF, all on one scale."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ def save_animation(
 
 
 def _draw(frames: Sequence[Snapshot]) -> Iterator[FigureCanvasAgg]:
-    """One canvas, showing each frame in turn."""
+    """Draws each frame in turn on one canvas, and yields it."""
     rows, omitted = choose_rows(frames)
     meshes = frames[0].meshes
     lines = len(meshes) == 1

@@ -1,4 +1,4 @@
-"""Pictures of a result: lines in one dimension, maps in two, and slices in more."""
+"""The picture of a result: lines in one dimension, maps in two, and slices in more."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class _Series:
 
 
 def comparison(end: Snapshot, model: Model | None) -> Figure:
-    """The end, beside the start and the true solution where the model gives them."""
+    """Draws the end, beside the start and the true solution where the model gives them."""
     with within_range(end.header):
         start, truth = start_and_truth(end, model)
     when = f"t = {end.time:.4g}"
@@ -78,7 +78,7 @@ def _tiles(rows: Sequence[Row], end: Snapshot) -> Figure:
 
 
 def _maps(rows: Sequence[Row], series: Sequence[_Series], end: Snapshot) -> Figure:
-    """A row of panels a quantity, and a column a series."""
+    """Draws a grid of maps, with a row for each quantity and a column for each series."""
     figure, grid = panels.map_figure(len(rows), len(series), end.meshes)
     starts = series[0].snapshot is not end
     for number, (row, tiles) in enumerate(zip(rows, grid, strict=True)):

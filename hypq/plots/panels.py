@@ -29,7 +29,7 @@ def line_figure(rows: int) -> tuple[Figure, Any]:
 
 
 def tiled_figure(count: int, meshes: Sequence[Mesh]) -> tuple[Figure, Any]:
-    """Maps side by side, with room for axis labels and a colour bar each."""
+    """Lays out `count` maps side by side, each with room for axis labels and a colour bar."""
     down = -(-count // _TILES_ACROSS)
     figure, grid = map_figure(down, -(-count // down), meshes)
     figure.set_size_inches(4.1 * grid.shape[1], figure.get_figheight() + 0.5 * (down - 1))
@@ -89,7 +89,7 @@ def _upright(panel: Axes) -> None:
 
 
 def _aspect(meshes: Sequence[Mesh]) -> float:
-    """Height over width: true to scale, unless that would leave a sliver."""
+    """A map's height over its width: true to scale, unless that would leave a sliver."""
     across, up = (mesh.high - mesh.low for mesh in meshes)
     return float(up / across) if 1 / 4 <= up / across <= 4 else 1
 

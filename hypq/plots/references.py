@@ -19,7 +19,7 @@ _RESOLVED = 0.98
 
 
 def start_and_truth(end: Snapshot, model: Model | None) -> tuple[Snapshot | None, Snapshot | None]:
-    """Each shows what `end` shows, on its meshes, or is None where it is not known."""
+    """The initial state and the true solution, on the meshes of `end`; None where not known."""
     from hypq.classical.truth import true_fields
 
     if model is None or model.initial is None:

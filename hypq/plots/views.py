@@ -20,7 +20,7 @@ _ZERO = 1e-9
 
 @dataclass(frozen=True)
 class Row:
-    """One part of one component, over the axes in `plane`."""
+    """What a row of panels shows: a component's `part`, such as Re, over the axes in `plane`."""
 
     scalar: str
     part: str
@@ -50,7 +50,7 @@ _PARTS: dict[str, Callable[[Array], Array]] = {
 
 
 def choose_rows(snapshots: Sequence[Snapshot]) -> tuple[list[Row], list[str]]:
-    """The rows to draw, and the components that are left out for want of room."""
+    """Chooses the rows to draw, and names the components that there is no room for."""
     each = [snapshot.peaks for snapshot in snapshots]
     peaks = {name: max(found[name] for found in each) for name in each[0]}
     strongest = sorted(peaks, key=lambda name: -peaks[name])

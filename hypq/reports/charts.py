@@ -1,4 +1,4 @@
-"""Plots of the two sweeps."""
+"""Plots of the sweeps of `resources` and `verify`."""
 
 from __future__ import annotations
 

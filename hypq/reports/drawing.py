@@ -19,7 +19,7 @@ _MOST_BOXES = 36
 
 
 class _Box(NamedTuple):
-    """`loops` names the repeated gates that the box lies in, each with its count."""
+    """One call of a gate; `loops` has the repeated gates that it lies in, with their counts."""
 
     gate: Gate
     qubits: tuple[int, ...]

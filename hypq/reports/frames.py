@@ -12,7 +12,7 @@ from hypq.results.snapshot import Snapshot
 def earlier_frames(
     compilation: Compilation, frames: int, settings: Settings, progress: Progress
 ) -> list[Snapshot]:
-    """All of the evenly spaced frames but the last, each from a circuit of its own."""
+    """Runs all of the evenly spaced frames but the last, each from a circuit of its own."""
     model, options = compilation.model, replace(compilation.options, validate=False)
     snapshots = []
     for number in range(frames - 1):

@@ -20,7 +20,7 @@ class Table:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
     def text(self) -> str:
-        """The first column to the left, and the figures to the right."""
+        """Aligns the first column to the left, and the figures to the right."""
         lines = [self.columns, *(tuple(map(_shown, row)) for row in self.rows)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         return "\n".join(

@@ -41,7 +41,7 @@ class Decoded:
 
 
 def decode_state(header: Header, amplitudes: Array) -> Decoded:
-    """From a unit state's amplitudes with the work qubits at 0, a dimension a register."""
+    """Decodes a unit state's amplitudes with the work qubits at 0, a dimension a register."""
     with within_range(header):
         return _from_state(header, amplitudes)
 
@@ -49,7 +49,7 @@ def decode_state(header: Header, amplitudes: Array) -> Decoded:
 def decode_counts(
     header: Header, counts: Sequence[Counts], measurements: Sequence[Measurement] = ()
 ) -> Decoded:
-    """From the counts of the circuit itself, followed by those of each measurement's circuits."""
+    """Decodes the counts of the model's circuit, followed by each measurement circuit's."""
     with within_range(header):
         return _from_counts(header, counts, measurements)
 

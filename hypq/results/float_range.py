@@ -1,4 +1,4 @@
-"""Refusing what floats cannot hold, be the cause a model's units or a damaged file."""
+"""Refusing results beyond the range of a float, from a model's units or a damaged file."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _LARGEST = 10**290
 
 @contextmanager
 def within_range(header: Header) -> Iterator[None]:
-    """Lets the block overflow without warnings; `check_range` then says if that mattered."""
+    """Runs a block with NumPy's warnings off, refusing a grid or an overflow out of range."""
     meshes = header.encoding.meshes
     widths = [mesh.width for mesh in meshes]
     sizes = [*widths, math.prod(widths), *(max(-mesh.low, mesh.high) for mesh in meshes)]

@@ -1,4 +1,4 @@
-"""Decoding a statevector or counts that another tool produced."""
+"""Reading and decoding a statevector or counts that another tool produced."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ _NORM_TOLERANCE = 1e-3
 def decode_foreign(
     text: str, results: Mapping[Any, Any] | ArrayLike, bit_order: BitOrder
 ) -> Decoded:
-    """The results cover either all of the text's qubits, or all but its work qubits."""
+    """Checks and decodes results that cover all of the text's qubits, or all but `work`."""
     if bit_order not in get_args(BitOrder):
         raise OptionError(f"bit_order must be little or big, not {bit_order!r}")
     header = read_header(text)
@@ -102,7 +102,7 @@ def _state(outcome: object, widths: list[int], bit_order: BitOrder) -> int:
 
 
 def read_results(path: Path) -> Mapping[Any, Any] | Array:
-    """Amplitudes from an `.npy` file, or counts or amplitudes from JSON."""
+    """Reads amplitudes from an `.npy` file, or counts or amplitudes from JSON."""
     if path.suffix.lower() == ".npy":
         return _read_npy(path)
     try:

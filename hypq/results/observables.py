@@ -27,7 +27,7 @@ class Estimate:
 
 
 def exact(observable: Observable, header: Header, state: Array, fields: Array) -> Estimate:
-    """From the amplitudes inside the domain, and the fields that they stand for."""
+    """An observable's value from the amplitudes inside the domain, and the fields they encode."""
     encoding = header.encoding
     meshes = encoding.meshes
     if isinstance(observable, Integral):
@@ -51,7 +51,7 @@ def exact(observable: Observable, header: Header, state: Array, fields: Array) -
 
 
 def sampled_share(share: Share, header: Header, shots: Shots, energies: Array) -> Estimate:
-    """A shot on component k counts for `energies[k]`, times the part of its cell that is inside."""
+    """Estimates a share: a shot on component k scores `energies[k]` × its cell's part inside."""
     inside = on_cells(_indicator(share), header.encoding.meshes, shots.cells)
     scores = energies * header.gain**2
     values = np.append(inside * scores[shots.components], 0.0)

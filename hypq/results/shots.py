@@ -18,7 +18,7 @@ _MAX_AXIS_QUBITS = 62
 
 @dataclass(frozen=True, eq=False)
 class Shots:
-    """`numbers[i]` shots landed on `components[i]` of the cell with index `cells[axis][i]`.
+    """Shots by place: `numbers[i]` hit `components[i]` of the cell at `cells[axis][i]`.
 
     Besides those, `escaped` shots lie beyond an open end, and `dropped` ones set a work qubit
     or landed on an unused state.

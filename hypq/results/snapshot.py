@@ -23,7 +23,7 @@ _BINS, _BINS_AN_AXIS = 1 << 16, 1 << 10
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """`fields` is empty where only the energy is known. `meshes` may be bins of the header's."""
+    """Fields and energy density on `meshes`, which may be bins. Shots leave `fields` empty."""
 
     header: Header
     meshes: tuple[Mesh, ...]
@@ -44,12 +44,12 @@ class Snapshot:
 
     @property
     def arrays(self) -> dict[str, Array]:
-        """What was measured, a field an entry."""
+        """The fields by name, or the energy density if there are none."""
         return self.fields or {DENSITY: self.density}
 
     @property
     def scalars(self) -> dict[str, Array]:
-        """What was measured, a component an entry."""
+        """`arrays`, with each vector split into its components."""
         scalars = {}
         for name, values in self.arrays.items():
             if values.ndim == len(self.meshes):
@@ -69,7 +69,7 @@ class Snapshot:
 
 
 def named_fields(values: Array, fields: Sequence[Field]) -> dict[str, Array]:
-    """From `[jx, jy, …, k]` to an array a field, whose components come first."""
+    """Splits an array `[jx, jy, …, k]` into an array a field, with its components first."""
     by_component = np.moveaxis(values, -1, 0)
     return {
         field.name: np.ascontiguousarray(

@@ -1,4 +1,4 @@
-"""What the summary of a compilation or of a result says."""
+"""The summary of a result, and the phrases that a compilation's summary shares with it."""
 
 from __future__ import annotations
 

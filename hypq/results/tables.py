@@ -1,4 +1,4 @@
-"""A title over labels and their texts, for a terminal and for a notebook."""
+"""Formatting a summary, a title over labelled rows, as plain text or as HTML."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Results as files: NumPy's `.npz`, `.csv`, and legacy `.vtk` for ParaView."""
+"""Writing results as files: NumPy's `.npz`, `.csv`, and legacy `.vtk` for ParaView."""
 
 from __future__ import annotations
 
@@ -92,7 +92,7 @@ def _write_vtk(snapshot: Snapshot, stream: BinaryIO) -> None:
 
 
 def real_parts(arrays: Mapping[str, Array]) -> dict[str, Array]:
-    """The arrays, with each complex one as two."""
+    """Splits each complex array into its real and imaginary parts."""
     parts = {}
     for name, values in arrays.items():
         if np.iscomplexobj(values):

@@ -1,4 +1,4 @@
-"""Amazon Braket, whose local simulator and cloud devices take the same calls.
+"""The adapter for Amazon Braket, whose local simulator and cloud devices take the same calls.
 
 Braket's providers place and route a circuit themselves. So the logical circuit is what is
 submitted, and routing it here only estimates what they will run.
@@ -31,7 +31,7 @@ _TASK = re.compile(r"arn:aws:braket:[a-z0-9-]+:\d+:quantum-task/[\w-]+", re.ASCI
 
 
 class BraketService:
-    """`braket:ARN` with the user's AWS credentials, or `braket:local` on this machine."""
+    """Runs on `braket:ARN` with the user's AWS credentials, or here on `braket:local`."""
 
     def __init__(self, backend: str) -> None:
         self.backend = backend

@@ -1,4 +1,4 @@
-"""What a Braket device says of itself, in the several schemas that providers use."""
+"""Reading a Braket device's connections, price and error rates from its provider's schema."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _ONE_QUBIT, _TWO_QUBIT, _READOUT = "sx", "cx", "measure"
 
 
 def gate_action(backend: str, properties: Any) -> Any:
-    """The device's terms for OpenQASM programs."""
+    """The properties' entry for OpenQASM programs; refuses a device that runs none."""
     action = getattr(properties, "action", {}).get("braket.ir.openqasm.program")
     if action is None:
         raise HypqError(
@@ -47,7 +47,7 @@ def describe(backend: str, properties: Any) -> Device:
 
 
 def _largest_component(neighbours: dict[str, list[str]]) -> list[tuple[int, int]]:
-    """Its edges both ways, on qubits numbered from 0: devices skip dead qubits, or start at 1."""
+    """The largest connected part's edges, both ways, renumbered since devices skip qubits."""
     import networkx as nx
 
     graph = nx.Graph([(int(a), int(b)) for a, others in neighbours.items() for b in others])

@@ -1,4 +1,4 @@
-"""Backends by name."""
+"""Finding the provider's adapter for a backend's name."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""IBM Quantum through qiskit-ibm-runtime, whose Sampler runs a fake backend by the same calls."""
+"""The adapter for IBM Quantum, whose Sampler runs a fake backend by the same calls."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ MAX_NOISY_WORK = 10**12
 
 
 class IbmService:
-    """`ibm:NAME` with the user's saved account, or `fake:NAME` on this machine."""
+    """Runs on `ibm:NAME` with the user's saved account, or here on `fake:NAME`."""
 
     def __init__(self, backend: str) -> None:
         self.backend = backend
@@ -153,5 +153,5 @@ def _fakes() -> dict[str, Any]:
 
 
 def _short_name(name: str) -> str:
-    """`FakeLagosV2`, `fake_lagos` and `ibm_lagos` are all `lagos`."""
+    """Strips a backend's name: `FakeLagosV2`, `fake_lagos` and `ibm_lagos` are all `lagos`."""
     return name.lower().removeprefix("fake").removeprefix("ibm").removesuffix("v2").strip("_")

@@ -1,4 +1,4 @@
-"""What hypq needs from a provider's SDK, and how the SDK's faults reach the user."""
+"""What hypq needs from a provider: a description of the device, and jobs to submit and poll."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ class JobEnded(Exception):
 
 
 class Service(Protocol):
-    """One backend. A service makes no request until a method needs one."""
+    """The adapter for one backend. It makes no request until a method needs one."""
 
     backend: str
     paid: bool
@@ -54,13 +54,13 @@ class Service(Protocol):
     def batches(
         self, logical: Sequence[QuantumCircuit], routed: Sequence[QuantumCircuit], shots: int
     ) -> list[Batch]:
-        """The requests for measured circuits, or a HypqError if they pass the device's limits."""
+        """Packs measured circuits into requests; raises HypqError beyond the device's limits."""
 
     def submit(self, batch: Batch, shots: int, seed: int | None) -> str:
         """Starts one batch, and returns its id."""
 
     def poll(self, task: str) -> list[Counts] | None:
-        """A batch's counts, or None while it is unfinished. May raise `JobEnded`."""
+        """Fetches a batch's counts, or None while it is unfinished. May raise `JobEnded`."""
 
 
 def check_local_run(backend: str, qubits: int, shots: int) -> None:

@@ -36,7 +36,7 @@ class Task:
 
 @dataclass(eq=False)
 class Job:
-    """`widths` has the number of qubits of each circuit; `tasks` those submitted, in order."""
+    """A run on a device: `widths` has each circuit's qubits, `tasks` what was submitted."""
 
     service: Service = field(repr=False)
     header: Header = field(repr=False)

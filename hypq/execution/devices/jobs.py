@@ -1,4 +1,4 @@
-"""Submitting a job once, and waiting for it. A result that was paid for is never lost."""
+"""Taking a job from routing to its result. A result that was paid for is never lost."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ _FIRST_PAUSE, _LONGEST_LOCAL_PAUSE, _LONGEST_PAUSE = 0.02, 0.2, 10.0
 
 
 def route_text(text: str, settings: Settings) -> Routing:
-    """The circuit and its measurements, laid out for the device. Nothing is submitted."""
+    """Routes a text and its measurement circuits for the device. Nothing is submitted."""
     shots, main = int(settings.shots or _DEFAULT_SHOTS), read_circuit(text)
     measurements = measurements_for(runnable_header(text), shots)
     return route(settings.backend, all_circuits(main, measurements), shots)
@@ -76,7 +76,7 @@ def submit(
 
 
 def collect(job: Job) -> Result:
-    """Waits for a job that came from `route_text`, perhaps in another process."""
+    """Waits for a job from `route_text`, perhaps of another process, and decodes its counts."""
     counts = wait(job)
     decoded = decode_counts(job.header, counts, measurements_for(job.header, job.shots))
     caveat = "the predicted and standard errors leave out any bias from a device's noise"
@@ -84,7 +84,7 @@ def collect(job: Job) -> Result:
 
 
 def wait(job: Job) -> list[Counts]:
-    """The counts of each circuit. They are added to the job's file, and nothing is resubmitted."""
+    """Polls for each circuit's counts, and adds them to the job's file. It never resubmits."""
     _finish(job)
     counts = [each for task in job.tasks for each in task.counts or ()]
     if len(counts) < len(job.widths):
