@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from hypq.backends import mps
 from hypq.backends.ancilla_elimination import AncillaElimination, ops_to_qiskit, scatter
@@ -14,7 +14,7 @@ from hypq.backends.memory import available_bytes, size_text
 from hypq.backends.outcomes import array_to_vector, register_shape, vector_to_array
 from hypq.backends.progress import Progress, quiet
 from hypq.backends.qubit_order import QubitOrder
-from hypq.backends.segments import aer_simulator, blank, extend, run, segments
+from hypq.backends.segments import AerOptions, aer_simulator, blank, extend, run, segments
 from hypq.circuit.gates import Circuit
 from hypq.diagnostics import HypqError, OptionError
 from hypq.model.formula import Array
@@ -38,7 +38,7 @@ def final_state(
     header: Header,
     initial: Array | None = None,
     *,
-    options: Mapping[str, object] | None = None,
+    options: AerOptions | None = None,
     progress: Progress = quiet,
 ) -> Array:
     """Simulates a text, and gives its amplitudes with the work qubits at 0.
@@ -68,11 +68,7 @@ def final_state(
 
 
 def sample_circuit(
-    circuit: Circuit,
-    shots: int,
-    random: np.random.Generator,
-    options: Mapping[str, object],
-    progress: Progress = quiet,
+    circuit: Circuit, shots: int, random: Generator, options: AerOptions, progress: Progress = quiet
 ) -> dict[int, int]:
     """Simulates shots that measure every qubit, without the adders' ancillas where that pays."""
     elimination = _elimination(circuit, options)
@@ -85,11 +81,7 @@ def sample_circuit(
 
 
 def sample(
-    loaded: Any,
-    shots: int,
-    random: np.random.Generator,
-    options: Mapping[str, object],
-    progress: Progress = quiet,
+    loaded: Any, shots: int, random: Generator, options: AerOptions, progress: Progress = quiet
 ) -> dict[int, int]:
     """Simulates shots of a Qiskit circuit, as a statevector or, if wide, a matrix product state."""
     method, qubits = options.get("method"), loaded.num_qubits
@@ -107,7 +99,7 @@ def sample(
     return _drawn(_statevector(loaded, None, options, progress), shots, random)
 
 
-def _drawn(vector: Array, shots: int, random: np.random.Generator) -> dict[int, int]:
+def _drawn(vector: Array, shots: int, random: Generator) -> dict[int, int]:
     chances = np.abs(vector).astype(float) ** 2
     counts = random.multinomial(shots, chances / chances.sum())
     return {int(index): int(counts[index]) for index in np.flatnonzero(counts)}
@@ -128,7 +120,7 @@ def _bytes_for(qubits: int) -> int:
     return _COPIES * 16 << qubits
 
 
-def _keeps_a_state(options: Mapping[str, object]) -> bool:
+def _keeps_a_state(options: AerOptions) -> bool:
     """Whether one pure state on this machine describes the run."""
     return (
         options.get("method", _VECTOR) in (_VECTOR, _MPS)
@@ -138,7 +130,7 @@ def _keeps_a_state(options: Mapping[str, object]) -> bool:
 
 
 def _statevector(
-    loaded: Any, state: Array | None, options: Mapping[str, object], progress: Progress
+    loaded: Any, state: Array | None, options: AerOptions, progress: Progress
 ) -> Array:
     simulator = aer_simulator({"method": _VECTOR, **options})
     qubits = loaded.num_qubits
@@ -157,11 +149,9 @@ def _statevector(
     return np.asarray(state)
 
 
-def _elimination(circuit: Circuit, options: Mapping[str, object]) -> AncillaElimination | None:
+def _elimination(circuit: Circuit, options: AerOptions) -> AncillaElimination | None:
     """The circuit without its ancillas; None if that saves nothing, or Aer has options to obey."""
-    return (
-        elimination if not options and (elimination := AncillaElimination(circuit)).saves else None
-    )
+    return found if not options and (found := AncillaElimination(circuit)).saves else None
 
 
 def _reduced_statevector(
@@ -185,11 +175,7 @@ def _reduced_statevector(
 
 
 def _measure(
-    loaded: Any,
-    shots: int,
-    random: np.random.Generator,
-    options: Mapping[str, object],
-    progress: Progress,
+    loaded: Any, shots: int, random: Generator, options: AerOptions, progress: Progress
 ) -> dict[int, int]:
     simulator = aer_simulator({"seed_simulator": int(random.integers(1 << 31)), **options})
     (gates,) = segments(loaded, max(len(loaded), 1), quiet)

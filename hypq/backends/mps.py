@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from hypq.backends.progress import Progress
 from hypq.backends.qubit_order import QubitOrder
-from hypq.backends.segments import aer_simulator, blank, extend, run, segments
+from hypq.backends.segments import AerOptions, aer_simulator, blank, extend, run, segments
 from hypq.diagnostics import HypqError
 from hypq.model.formula import Array
 
@@ -28,11 +29,7 @@ _BATCH_ENTRIES = 1 << 21
 
 
 def evolve(
-    loaded: Any,
-    order: QubitOrder,
-    has_fallback: bool,
-    options: Mapping[str, object],
-    progress: Progress,
+    loaded: Any, order: QubitOrder, has_fallback: bool, options: AerOptions, progress: Progress
 ) -> MatrixProductState | None:
     """Runs a circuit to its final state; None if `has_fallback` and a statevector is faster."""
     cut = {"matrix_product_state_truncation_threshold": _TRUNCATION}
@@ -62,7 +59,7 @@ def _bond_dimension(state: MatrixProductState) -> int:
 
 
 def sample(
-    state: MatrixProductState, order: Sequence[int], shots: int, random: np.random.Generator
+    state: MatrixProductState, order: Sequence[int], shots: int, random: Generator
 ) -> dict[int, int]:
     """Draws shots, each qubit given those before it, in batches; Aer would take them singly.
 
@@ -77,7 +74,7 @@ def sample(
     return dict(counts)
 
 
-def _draw(state: MatrixProductState, shots: int, random: np.random.Generator) -> Array:
+def _draw(state: MatrixProductState, shots: int, random: Generator) -> Array:
     sites, bonds = state
     bits = np.empty((shots, len(sites)), bool)
     left = np.ones((shots, 1), complex)

@@ -12,6 +12,8 @@ from typing import Any
 from hypq.backends.progress import Progress
 from hypq.diagnostics import HypqError, OptionError
 
+AerOptions = Mapping[str, object]
+
 # Aer logs the failures that it also returns, and those are reported here.
 logging.getLogger("qiskit_aer").addHandler(logging.NullHandler())
 
@@ -38,7 +40,7 @@ def extend(circuit: Any, gates: Iterable[Any]) -> Any:
     return circuit
 
 
-def aer_simulator(options: Mapping[str, object]) -> Any:
+def aer_simulator(options: AerOptions) -> Any:
     from qiskit_aer import AerError, AerSimulator
 
     if "shots" in options:

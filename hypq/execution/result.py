@@ -29,11 +29,11 @@ class Result(Decoded):
 
     @property
     def name(self) -> str:
-        return self._end.name
+        return self._end.header.name
 
     @property
     def time(self) -> float:
-        return self._end.time
+        return self._end.header.time
 
     @property
     def axes(self) -> dict[str, Array]:

@@ -135,7 +135,5 @@ def _dual(encoding: Encoding) -> Encoding:
     size: Formula = Constant(Fraction(1))
     for along in sizes:
         size = Apply("mul", (size, along))
-    if encoding.weights is None:
-        return Encoding(encoding.meshes, to_state, (size,) * encoding.components)
-    weights = tuple(Apply("div", (size, weight)) for weight in encoding.weights)
-    return Encoding(encoding.meshes, to_state, weights)
+    weights = tuple(Apply("div", (size, weight)) for weight in encoding.weights or ())
+    return Encoding(encoding.meshes, to_state, weights or (size,) * encoding.components)

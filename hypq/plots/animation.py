@@ -42,16 +42,14 @@ def save_animation(
 def _draw(frames: Sequence[Snapshot]) -> Iterator[FigureCanvasAgg]:
     """Draws each frame in turn on one canvas, and yields it."""
     rows, omitted = choose_rows(frames)
-    meshes = frames[0].meshes
+    count, meshes = len(rows), frames[0].meshes
     lines = len(meshes) == 1
-    figure, grid = (
-        panels.line_figure(len(rows)) if lines else panels.tiled_figure(len(rows), meshes)
-    )
+    figure, grid = panels.line_figure(count) if lines else panels.tiled_figure(count, meshes)
     painter = _line_frames if lines else _map_frames
     drawings = [painter(panel, row, frames) for panel, row in zip(grid, rows, strict=True)]
     canvas, title = FigureCanvasAgg(figure), figure.suptitle("")
     for frame, *drawn in zip(frames, *drawings, strict=True):
-        title.set_text(f"{heading(frame.name, omitted)}, t = {frame.time:.3g}")
+        title.set_text(f"{heading(frame.header.name, omitted)}, t = {frame.header.time:.3g}")
         canvas.draw()  # type: ignore[no-untyped-call]
         # The first frame's layout stays, so that the panels do not jitter.
         figure.set_layout_engine("none")

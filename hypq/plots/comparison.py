@@ -31,7 +31,7 @@ def comparison(end: Snapshot, model: Model | None) -> Figure:
     """Draws the end, beside the start and the true solution where the model gives them."""
     with within_range(end.header):
         start, truth = start_and_truth(end, model)
-    when = f"t = {end.time:.4g}"
+    when = f"t = {end.header.time:.4g}"
     series = [
         _Series(snapshot, label, style)
         for snapshot, label, style in (
@@ -43,7 +43,7 @@ def comparison(end: Snapshot, model: Model | None) -> Figure:
     ]
     rows, omitted = choose_rows([each.snapshot for each in series])
     with styled():
-        title = heading(end.name, omitted)
+        title = heading(end.header.name, omitted)
         if len(end.meshes) == 1:
             figure = _lines(rows, series)
         elif len(series) == 1:
@@ -70,9 +70,8 @@ def _tiles(rows: Sequence[Row], end: Snapshot) -> Figure:
     figure, tiles = panels.tiled_figure(len(rows), end.meshes)
     for row, panel in zip(rows, tiles, strict=True):
         shown = view(end, row, centre_of([end], row))
-        panels.add_colour_bar(
-            panel, panels.draw_map(panel, shown, row, panels.value_limits([shown]))
-        )
+        image = panels.draw_map(panel, shown, row, panels.value_limits([shown]))
+        panels.add_colour_bar(panel, image)
         panels.name_tile(panel, row, shown)
     return figure
 
@@ -91,9 +90,8 @@ def _maps(rows: Sequence[Row], series: Sequence[_Series], end: Snapshot) -> Figu
         later = panels.value_limits(views[starts:])
         for panel, shown, each in zip(tiles, views, series, strict=True):
             own = apart and panel is tiles[0] and shown.values.any()
-            image = panels.draw_map(
-                panel, shown, row, panels.value_limits([shown]) if own else later
-            )
+            limits = panels.value_limits([shown]) if own else later
+            image = panels.draw_map(panel, shown, row, limits)
             panel.set_title("\n".join(filter(None, [each.label * (number == 0), shown.place])))
             if own or panel is tiles[-1]:
                 panels.add_colour_bar(panel, image)

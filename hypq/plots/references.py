@@ -44,7 +44,7 @@ def start_and_truth(end: Snapshot, model: Model | None) -> tuple[Snapshot | None
         return snapshot(initial, 0.0), None
     axes = (replace(a, cells=mesh.cells) for a, mesh in zip(model.axes, end.meshes, strict=True))
     truth = true_fields(replace(model, axes=tuple(axes)) if end.binned else model, encoding)
-    return snapshot(initial, 0.0), None if truth is None else snapshot(truth, end.time)
+    return snapshot(initial, 0.0), None if truth is None else snapshot(truth, end.header.time)
 
 
 def _resolves(energy: float, end: Snapshot) -> bool:

@@ -38,9 +38,8 @@ def decode_foreign(
     widths = sorted({header.encoding.data_qubits, read_circuit(text).qubits})
     if isinstance(results, Mapping):
         return decode_counts(header, [_counts(results, widths, bit_order)])
-    return decode_state(
-        header, vector_to_array(_vector(results, widths, bit_order), header.encoding)
-    )
+    vector = _vector(results, widths, bit_order)
+    return decode_state(header, vector_to_array(vector, header.encoding))
 
 
 def _vector(results: ArrayLike, widths: list[int], bit_order: BitOrder) -> Array:

@@ -31,14 +31,6 @@ class Snapshot:
     density: Array
 
     @property
-    def name(self) -> str:
-        return self.header.name
-
-    @property
-    def time(self) -> float:
-        return self.header.time
-
-    @property
     def binned(self) -> bool:
         return self.density.shape != self.header.encoding.shape[:-1]
 

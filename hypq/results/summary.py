@@ -19,7 +19,8 @@ ROUNDING = 1e-12
 
 
 def result_table(result: Decoded) -> tuple[str, Rows]:
-    end, shots, peaks = result._end, result.shots, result._end.peaks
+    end, shots = result._end, result.shots
+    header, peaks = end.header, end.peaks
     strongest = sorted(peaks, key=lambda name: -peaks[name])
     rows = [
         (name, _extent(name, end) if peak > ROUNDING * peaks[strongest[0]] else "0")
@@ -31,10 +32,10 @@ def result_table(result: Decoded) -> tuple[str, Rows]:
     if not end.fields:
         rows += [(f"along {mesh.name}", _profile(end, at)) for at, mesh in enumerate(end.meshes)]
     rows += [(name, _estimate_text(estimate)) for name, estimate in result.observables.items()]
-    rows += prediction_rows(end.header.recipe)
+    rows += prediction_rows(header.recipe)
     rows += [("note", note) for note in result.notes]
     source = "a statevector" if shots is None else counted(shots, "shot")
-    return f"{end.name} at time {end.time:g}: {grid_text(end.header)}, from {source}", rows
+    return f"{header.name} at time {header.time:g}: {grid_text(header)}, from {source}", rows
 
 
 def grid_text(header: Header) -> str:

@@ -39,7 +39,7 @@ def _write_npz(snapshot: Snapshot, stream: BinaryIO) -> None:
     entries = [
         *snapshot.arrays.items(),
         *((mesh.name, mesh.centres) for mesh in snapshot.meshes),
-        ("time", np.asarray(snapshot.time)),
+        ("time", np.asarray(snapshot.header.time)),
     ]
     names = [name for name, _ in entries]
     for name in names:
@@ -74,11 +74,12 @@ def _write_vtk(snapshot: Snapshot, stream: BinaryIO) -> None:
 
     axes, cells = len(snapshot.meshes), snapshot.density.size
     edges = [*(mesh.edges for mesh in snapshot.meshes), *[np.zeros(1)] * (3 - axes)]
+    title = quote(snapshot.header.name, errors="replace")
     stream.write(
-        f"# vtk DataFile Version 3.0\n{quote(snapshot.name, errors='replace'):.200}\nBINARY\n"
+        f"# vtk DataFile Version 3.0\n{title:.200}\nBINARY\n"
         "DATASET RECTILINEAR_GRID\nFIELD FieldData 1\n".encode()
     )
-    block("TimeValue 1 1", np.asarray(snapshot.time))
+    block("TimeValue 1 1", np.asarray(snapshot.header.time))
     stream.write(f"DIMENSIONS {' '.join(str(len(each)) for each in edges)}\n".encode())
     for letter, each in zip("XYZ", edges, strict=True):
         block(f"{letter}_COORDINATES {len(each)}", each)
