@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from heapq import heappop, heappush
 from itertools import count
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from hypq.circuit.builder import Builder
 from hypq.circuit.cost import cheapest, cost, price, rank
-from hypq.circuit.gates import Gate
+from hypq.circuit.gates import Gate, Op
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
 from hypq.options import Objective
@@ -33,6 +34,16 @@ _TIDIED_MARGIN = 2
 _T_DETOUR = 3
 # Above the error of any accepted gate.
 _OCCUPIED = 10 * EXACT
+
+
+class Effort(Enum):
+    """What `next_frame` tries besides the search. Each includes those before it."""
+
+    PLAIN = auto()
+    # Final CX that put the parities which the shifts read on single qubits.
+    ALIGNED = auto()
+    # A first H, which gains nothing at once but may diagonalise a Pauli string with no CX.
+    HADAMARDS = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +97,7 @@ def next_frame(
     options: Labellings,
     uses: int,
     visits: int,
+    effort: Effort,
     objective: Objective,
 ) -> Frame:
     """A frame for the basis, linked to the given one by a gate that runs `uses` times.
@@ -105,6 +117,8 @@ def next_frame(
             starts += standing_gates(frame.embedding, basis, options, limit)
         if qubits <= 3 or not starts:
             starts.append(idle)
+        if effort is Effort.HADAMARDS:
+            starts += [Gate("rotate", 2, (Op("h", (qubit,)),)) for qubit in range(qubits)]
         for start in starts:
             found += _searched(start, vectors, basis, options, uses, limit, objective)
             if objective == "cx":
@@ -116,7 +130,7 @@ def next_frame(
     if qubits == 2 or qubits > MAX_QUBITS or all(total >= generic for total, _ in found):
         gate = _dense(vectors, basis, options, objective)
         found.append((price(gate, objective), gate))
-    if visits:
+    if visits and effort is not Effort.PLAIN:
         near = min(total for total, _ in found) + _TIDIED_MARGIN
         found = [
             _tidied(total, gate, vectors, basis, options, visits / uses)

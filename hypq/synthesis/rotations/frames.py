@@ -4,21 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import combinations, islice
 
 import numpy as np
 
-from hypq.circuit.builder import Builder
 from hypq.circuit.cost import price
 from hypq.circuit.gates import Gate
 from hypq.model.encoding import qubits_for
 from hypq.options import Objective
 from hypq.synthesis.rotations.dense import generic_price
-from hypq.synthesis.rotations.frame_graph import Frame, next_frame
+from hypq.synthesis.rotations.frame_graph import Effort, Frame, next_frame
 from hypq.synthesis.rotations.labellings import Eigenbasis, Labellings, Labels
-from hypq.synthesis.rotations.matrices import dagger
-from hypq.synthesis.rotations.one_qubit import add_one_qubit, joined
-from hypq.synthesis.rotations.product_frames import AXES, product_embeddings, turn
+from hypq.synthesis.rotations.one_qubit import joined
 from hypq.synthesis.rotations.unitary import carrying_gate
 
 __all__ = ["Eigenbasis", "Frames", "choose_frames"]
@@ -86,12 +82,11 @@ class _Planner:
         self._user = Frame(np.eye(1 << self._qubits, components), ())
 
     def best(self) -> _Layout:
-        # Tidying one frame may make the next dearer, so small registers are also tried without.
-        ways = (False, True) if self._qubits in (2, 3) and self._objective == "cx" else (False,)
-        layouts = [layout for tidy in ways for layout in self._trees(tidy)]
-        if self._qubits == 2 or not any(map(self._settled, layouts)):
-            layouts[:0] = islice(self._products(), 4 if self._qubits == 2 else 1)
-        return min(layouts, key=self._total)
+        # What helps one frame may make the next dearer, so small registers are planned each way.
+        ways = [Effort.PLAIN]
+        if self._objective == "cx" and self._qubits in (2, 3):
+            ways = [Effort.HADAMARDS] * (self._qubits == 2) + [Effort.PLAIN, Effort.ALIGNED]
+        return min((layout for effort in ways for layout in self._trees(effort)), key=self._total)
 
     def _settled(self, layout: _Layout) -> bool:
         """Whether only the way in and the way out are left to pay for."""
@@ -119,28 +114,9 @@ class _Planner:
     def _between(self, a: int | None, b: int | None) -> int:
         return self._traffic.get((a, b), 0) + self._traffic.get((b, a), 0)
 
-    def _products(self) -> Iterator[_Layout]:
-        if len(self._bases) < 2:
-            return
-        for embedding, readings in product_embeddings(self._bases, self._options):
-            frames = [
-                Frame.of(turn(reading.axes) @ embedding, basis)
-                for basis, reading in zip(self._bases, readings, strict=True)
-            ]
-            for a, b in combinations(range(len(frames)), 2):
-                builder = Builder(self._qubits)
-                for qubit, (old, new) in enumerate(
-                    zip(readings[a].axes, readings[b].axes, strict=True)
-                ):
-                    add_one_qubit(builder, qubit, AXES[new] @ dagger(AXES[old]))
-                frames[a].link(frames[b], builder.gate("rotate"))
-            entry = carrying_gate(self._user.embedding, frames[0].embedding, self._objective)
-            self._user.link(frames[0], entry)
-            yield {None: self._user, **dict(enumerate(frames))}
-
-    def _trees(self, tidy: bool) -> Iterator[_Layout]:
+    def _trees(self, effort: Effort) -> Iterator[_Layout]:
         """Frames grown one from another, from the user's; then the oldest anew from the rest."""
-        layout = self._grown({None: self._user}, tidy)
+        layout = self._grown({None: self._user}, effort)
         yield layout
         for _ in range(_REGROWTHS.get(self._qubits, 0) if len(self._bases) > 1 else 0):
             distances = [self._distance(layout, *e) for e in self._traffic if None not in e]
@@ -149,10 +125,10 @@ class _Planner:
             if self._settled(layout) or (self._qubits > 2 and min(distances, default=0) >= dense):
                 return
             _, _, *kept = layout.items()
-            layout = {None: self._user} | self._grown(dict(kept), tidy)
+            layout = {None: self._user} | self._grown(dict(kept), effort)
             yield layout
 
-    def _grown(self, layout: _Layout, tidy: bool) -> _Layout:
+    def _grown(self, layout: _Layout, effort: Effort) -> _Layout:
         """Adds the missing bases along a spanning tree of the heaviest traffic."""
         parents: dict[int, int | None] = {}
         while missing := [b for b in range(len(self._bases)) if b not in layout | parents]:
@@ -166,8 +142,7 @@ class _Planner:
                     below.add(other)
             uses = sum(n for (a, b), n in self._traffic.items() if (a in below) != (b in below))
             basis, options = self._bases[child], self._options[child]
-            visits = self._visits(child) if tidy else 0
             layout[child] = next_frame(
-                layout[parent], basis, options, uses, visits, self._objective
+                layout[parent], basis, options, uses, self._visits(child), effort, self._objective
             )
         return layout
