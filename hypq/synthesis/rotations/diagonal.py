@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from hypq.model.formula import Array
 from hypq.options import Objective
 from hypq.synthesis.rotations.matrices import NOISE
 from hypq.synthesis.rotations.one_qubit import add_phase
-from hypq.synthesis.walsh import walsh_terms, walsh_transform
+from hypq.synthesis.walsh import walsh_transform
 
 _SEARCHED_STATES = 256
 
@@ -46,10 +45,7 @@ def _candidates(phases: Array) -> Iterator[Gate]:
     qubits = range(qubits_for(len(phases)))
     choices: list[tuple[list[list[int]], Array]] = [([], np.nan_to_num(phases))]
     if len(phases) <= _SEARCHED_STATES:
-        signs, rest = _lowest_degree(phases)
-        choices.append((signs, rest))
-        if np.isnan(phases).any():
-            choices += [([], _sparsest(phases)), (signs, _sparsest(rest + 0 * phases))]
+        choices.append(_lowest_degree(phases))
     for pairs, angles in choices:
         builder = Builder(len(qubits))
         for pair in pairs:
@@ -76,15 +72,6 @@ def _lowest_degree(phases: Array) -> tuple[list[list[int]], Array]:
         elif abs(coefficient) > NOISE:
             rest[above] += math.pi if half_turn else coefficient
     return pairs, rest
-
-
-def _sparsest(phases: Array) -> Array:
-    """The free phases set so as to leave few parities."""
-    weights = np.zeros(len(phases))
-    known = [None if math.isnan(phase) else Fraction(phase) for phase in phases]
-    for mask, weight in walsh_terms(known).items():
-        weights[mask] = weight
-    return walsh_transform(weights) * len(phases)
 
 
 def _add_parities(builder: Builder, controls: Sequence[int], target: int, weights: Array) -> None:

@@ -21,10 +21,8 @@ from hypq.synthesis.rotations.matrices import (
     NOISE,
     checked_isometry,
     dagger,
-    eigenvectors,
 )
 from hypq.synthesis.rotations.selected import (
-    commuting_gate,
     cosine_sine_gate,
     givens_gate,
     orthogonal_gate,
@@ -69,22 +67,11 @@ def _cosine_sine_units(components: int) -> int:
 def _routes(blocks: Array, objective: Objective) -> Iterator[tuple[int, Callable[[], Gate]]]:
     """Each way that applies, with its selected rotations if they set the price, or else its CX."""
     components = blocks.shape[1]
-    if (basis := _common_eigenvectors(blocks)) is not None:
-        yield components, partial(commuting_gate, blocks, basis, objective)
     if components in (3, 4) and (phases := _realising_phases(blocks)) is not None:
         yield 4 if objective == "cx" else 6, partial(orthogonal_gate, blocks, phases, objective)
     yield components**2, partial(givens_gate, blocks, objective)
     units = _cosine_sine_units(components) * (1 if objective == "cx" else 3)
     yield units, partial(cosine_sine_gate, blocks)
-
-
-def _common_eigenvectors(blocks: Array) -> Array | None:
-    identity = np.eye(blocks.shape[1])
-    mixture = np.tensordot(np.random.default_rng(0).normal(size=len(blocks)), blocks, 1)
-    for basis in (identity, eigenvectors(mixture)):
-        if np.abs(dagger(basis) @ blocks @ basis * (1 - identity)).max() < NOISE:
-            return basis
-    return None
 
 
 def _realising_phases(blocks: Array) -> Array | None:

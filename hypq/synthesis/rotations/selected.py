@@ -1,4 +1,4 @@
-"""Four constructions of a selected unitary. Blocks are shaped (2^c, m, m); selectors come first."""
+"""Three constructions of a selected unitary. Blocks are shaped (2^c, m, m), selectors first."""
 
 from __future__ import annotations
 
@@ -22,17 +22,6 @@ from hypq.synthesis.walsh import parities
 
 # Conjugates Rz into Ry.
 _Y_TO_Z = FIXED["h"] @ FIXED["sdg"]
-
-
-def commuting_gate(blocks: Array, basis: Array, objective: Objective) -> Gate:
-    """W·D·W† for blocks with the common eigenvectors W: m·2^c CX."""
-    builder, _, comp = _registers(blocks)
-    padded = _padded(basis[None])
-    turn = two_qubit_gate(padded[0]) if len(comp) == 2 else cosine_sine_gate(padded)
-    builder.inline(turn.inverse, comp)
-    _add_phases(builder, dagger(basis) @ blocks @ basis, objective)
-    builder.inline(turn, comp)
-    return builder.gate("multiplex")
 
 
 def orthogonal_gate(blocks: Array, phases: Array, objective: Objective) -> Gate:
