@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from hypq.diagnostics import Diagnostic, Fix, Span
 from hypq.syntax import tree
-from hypq.syntax.habits import CONDITIONAL, Slip, habit
+from hypq.syntax.hints import CONDITIONAL, ParseFailure, syntax_hint
 from hypq.syntax.spelling import closest, respelt
 from hypq.syntax.tokens import BRACKETS, STATEMENT_WORDS, SUPERSCRIPTS, Token
 from hypq.syntax.tree import BrokenStatement, Name, cover, quote
@@ -63,7 +63,11 @@ def explain(
         (_misspelt_keyword(tokens) if is_statement else None)
         or (_stray_character(stray, tokens[-1]) if stray else None)
         or _unbalanced(tokens, place)
-        or (habit(Slip(tokens, place, expected), is_statement) if place < len(tokens) else None)
+        or (
+            syntax_hint(ParseFailure(tokens, place, expected), is_statement)
+            if place < len(tokens)
+            else None
+        )
         or _unexpected(tokens, place, expected, is_statement)
     )
 
@@ -126,7 +130,7 @@ def _misspelt_keyword(tokens: Sequence[Token]) -> Diagnostic | None:
 def _stray_character(token: Token, last: Token) -> Diagnostic:
     text, span = token.text, token.span
     if text == ";" and token is last:
-        return Slip([token], 0, set()).surplus("a statement does not end in `;`")
+        return ParseFailure([token], 0, set()).surplus("a statement does not end in `;`")
     if text == "\\" and span.source.text[span.end : span.end + 1].isalpha():
         return Diagnostic(span, "hypq does not read LaTeX", f"{_DERIVATIVES}; `\\rho` is `rho`")
     if text == "\ufffd":

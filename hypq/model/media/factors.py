@@ -104,7 +104,7 @@ class Factors:
 
     def _all_seen(self, formula: Formula) -> bool:
         """Whether samples lie close to both sides of each comparison, and so miss no region."""
-        return self.samples.has_landmarks and all(
+        return self.samples.has_breakpoint_samples and all(
             np.ptp(self.samples.values(node)) > 0 for node in nodes(formula) if is_switch(node)
         )
 

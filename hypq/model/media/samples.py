@@ -10,7 +10,7 @@ import numpy as np
 
 from hypq.model.formula import Array, Formula, Table, evaluate, has_coordinates, nodes
 from hypq.model.intervals import enclose
-from hypq.model.media.landmarks import with_landmarks
+from hypq.model.media.breakpoints import with_breakpoint_samples
 from hypq.model.system import Axis
 
 # A coefficient whose extremes are further apart than this counts as vanishing, or as unbounded.
@@ -32,7 +32,7 @@ class Flaw(NamedTuple):
 class Samples:
     """A tensor grid over the domain, with a point in each cell of the formulas' tables.
 
-    Unless there would be too many, it `has_landmarks` too.
+    Unless there would be too many, it `has_breakpoint_samples` too.
     """
 
     def __init__(self, axes: Sequence[Axis], formulas: Sequence[Formula]) -> None:
@@ -51,8 +51,8 @@ class Samples:
             if centres and count ** len(used) * len(centres[0]) > _MOST_TABLE_POINTS:
                 points = points[[0, count - 1]] if len(centres[0]) > count else points
             self.points.append(np.unique(np.concatenate([points, *centres])))
-        finer = with_landmarks(formulas, self.points)
-        self.points, self.has_landmarks = finer or self.points, finer is not None
+        finer = with_breakpoint_samples(formulas, self.points)
+        self.points, self.has_breakpoint_samples = finer or self.points, finer is not None
         self._values: dict[Formula, Array] = {}
 
     def values(self, formula: Formula) -> Array:

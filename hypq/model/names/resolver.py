@@ -11,7 +11,7 @@ from hypq.model.names.builtins import CONSTANTS, FUNCTIONS, OBSERVERS, Function,
 from hypq.model.names.guesses import SUGGESTED_AMONG, Guesser
 from hypq.model.names.symbols import Kind, Symbol
 from hypq.syntax import limits, tree
-from hypq.syntax.habits import decimal_comma
+from hypq.syntax.hints import decimal_comma
 from hypq.syntax.spelling import closest, misspelt, respelt
 
 

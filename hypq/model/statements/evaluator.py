@@ -22,7 +22,7 @@ from hypq.model.values.calculus import Calculus, is_gradient
 from hypq.model.values.linear import Linear
 from hypq.model.values.tensors import Tensor, describe, scalar
 from hypq.syntax import limits, tree
-from hypq.syntax.habits import decimal_comma
+from hypq.syntax.hints import decimal_comma
 from hypq.syntax.tokens import Token
 
 _OPERATIONS = {"+": "add", "-": "sub", "/": "div", "and": "and", "or": "or"}
