@@ -1,0 +1,6 @@
+"""The true solution, from the model alone: it shares nothing with the circuits that it checks."""
+
+from hypq.reference.modes import propagators
+from hypq.reference.solution import Solution, Unsolved, solve
+
+__all__ = ["Solution", "Unsolved", "propagators", "solve"]

@@ -1,0 +1,74 @@
+"""A medium as the solvers see it: its averages, its interfaces and its travel times."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hypq.model.algebra import ONE
+from hypq.model.averages import cell_averages
+from hypq.model.formula import Apply, Array, Formula, evaluate
+from hypq.model.media.factors import product
+from hypq.model.media.samples import Samples
+from hypq.model.system import Medium, Model
+
+# A coefficient that changes by more than this between two knots gets another between them.
+_STEEP = 0.01
+_HALVINGS, _MOST_KNOTS = 24, 1 << 17
+_ITERATIONS, _PRECISION = 4, 1e-9
+
+
+def medium_of(model: Model) -> Medium:
+    ones = (ONE,) * model.system.components
+    return model.system.medium or Medium(ones, (ones,) * len(model.axes), model.places.equations)
+
+
+def coupled(matrix: Array) -> Array:
+    """Which entries of the matrix are more than rounding."""
+    return np.asarray(abs(matrix) > 1e-12 * abs(matrix).max())
+
+
+def mean_reciprocal(factors: Sequence[Formula], edges: Sequence[Array]) -> Array:
+    """The cell averages of one over a product."""
+    return cell_averages([Apply("div", (ONE, product(factors)))], edges)[..., 0].real
+
+
+class TravelTime:
+    """∫dx/speed along an axis, for a speed that is the product of two profiles of that axis alone.
+
+    `knots` span the axis, and close in on both sides of every jump of either profile.
+    """
+
+    def __init__(self, model: Model, axis: int, profiles: Sequence[Formula]) -> None:
+        self._axis, self._profiles = axis, profiles
+        self._domain: list[Array] = [np.array([float(a.low), float(a.high)]) for a in model.axes]
+        knots = Samples(model.axes, profiles).points[axis]
+        for _ in range(_HALVINGS):
+            values = (evaluate(d, [knots] * len(model.axes)).real for d in profiles if d.axes)
+            steep = np.flatnonzero(sum(abs(np.diff(np.log(each))) for each in values) > _STEEP)
+            if not len(steep) or len(knots) > _MOST_KNOTS:
+                break
+            knots = np.union1d(knots, (knots[steep] + knots[steep + 1]) / 2)
+        self.knots = np.union1d(self._domain[axis], knots[1:-1])
+        self._times = self._integral(self.knots)
+        self.total = float(self._times[-1])
+
+    def edges(self, cells: int) -> Array:
+        """The edges of cells that all take the same time to cross, by the secant method."""
+        wanted = np.linspace(0, 1, cells + 1)
+        edges = np.interp(wanted, self._times / self.total, self.knots)
+        for _ in range(_ITERATIONS):
+            knots = np.union1d(self.knots, edges)
+            times = self._integral(knots)
+            times /= times[-1]
+            late = np.interp(edges, knots, times) - wanted
+            if not abs(late).max() > _PRECISION / cells:
+                break
+            edges = np.interp(wanted, times, knots)
+        return np.asarray(edges)
+
+    def _integral(self, knots: Array) -> Array:
+        edges = [knots if a == self._axis else ends for a, ends in enumerate(self._domain)]
+        slowness = mean_reciprocal(self._profiles, edges).ravel()
+        return np.append(0, np.cumsum(slowness * np.diff(knots)))
