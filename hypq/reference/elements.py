@@ -53,7 +53,9 @@ def by_elements(
         elements = (len(edges[0]) - 1) * refinement
         needed = crossings * elements * (_VALUE_WORK * waves * elements + _STEP_WORK)
         if elements <= _MOST_ELEMENTS and needed <= share * work:
-            return compared(solved(elements), partial(solved, elements // 2))
+            # One other mesh could cut an interface in much the same place, and err alike.
+            coarser = (partial(solved, elements * eighths // 8) for eighths in (3, 5))
+            return compared(solved(elements), *coarser)
     return None
 
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from hypq.model.averages import cell_averages
-from hypq.model.formula import Array, Formula
+from hypq.model.formula import Array, Formula, is_switch, nodes
 from hypq.model.system import Model, Wall
 from hypq.reference.images import Lattice, lattice_of
 from hypq.reference.modes import evolved
@@ -75,9 +75,10 @@ def _resolving(
 ) -> list[Lattice]:
     """The lattices, doubled until they resolve the data or hold `most` values; worst axis first."""
     axes, sizes = list(range(len(lattices))), dict[int, float]()
+    jumps = any(map(is_switch, nodes(*initial)))
     while axes and 2 * _size(model, lattices) <= most:
-        # Data that was rough takes the last doubling untested, since a test would cost as much.
-        if not sizes or 4 * _size(model, lattices) <= most:
+        # No lattice resolves a jump, and the last doubling costs no more than testing for it.
+        if not sizes or (not jumps and 4 * _size(model, lattices) <= most):
             norm, residuals = _residuals(model, initial, lattices, axes)
             sizes = {axis: float(np.linalg.norm(each)) for axis, each in residuals.items()}
         ranked, axes = sorted(axes, key=lambda axis: -sizes[axis]), []

@@ -23,12 +23,12 @@ class Answer(NamedTuple):
     miss: Callable[[], float]
 
 
-def compared(fields: Array, coarser: Callable[[], Array | None]) -> Answer:
-    """The answer whose error is estimated as its distance from a solution half as fine."""
+def compared(fields: Array, *coarser: Callable[[], Array | None]) -> Answer:
+    """The answer whose error is estimated as its furthest distance from coarser solutions."""
 
     def miss() -> float:
-        other = coarser()
-        return math.inf if other is None else float(np.linalg.norm(fields - other))
+        others = (solve() for solve in coarser)
+        return max(math.inf if x is None else float(np.linalg.norm(fields - x)) for x in others)
 
     return Answer(fields, miss)
 
