@@ -1,0 +1,158 @@
+"""Varying sources and media against closed forms."""
+
+import numpy as np
+import pytest
+from scipy.linalg import expm
+
+from tests.support.media import averages, sound
+from tests.support.reference import BOX, PULSE, UNIT, check, equal, slopes, solved, stretched
+
+ACOUSTICS = "fields p, v\ndt(p) + K*dx(v) = 0\nrho*dt(v) + dx(p) = 0\n"
+INTERFACE = 0.51371
+
+
+def gauss(function, edges):
+    points, weights = np.polynomial.legendre.leggauss(12)
+    return function(edges[:-1, None] + np.diff(edges)[:, None] * (points + 1) / 2) @ weights / 2
+
+
+def layers(impedance, speed, at=INTERFACE):
+    return (
+        f"let K = if x < {at} then 1 else {impedance * speed}\n"
+        f"let rho = if x < {at} then 1 else {impedance / speed}\n"
+    )
+
+
+def fresnel(antiderivative, impedance, speed, time, edges, at=INTERFACE):
+    """The averages of p and v, after a wave from the left has met the second layer."""
+    reflection = (impedance - 1) / (impedance + 1)
+    near, far = np.minimum(edges, at), at + np.maximum(edges - at, 0) / speed
+    incident, back = antiderivative(near - time), -reflection * antiderivative(2 * at - near - time)
+    passed = (1 + reflection) * speed * antiderivative(far - time)
+    return slopes([incident + back + passed, incident - back + passed / impedance], edges)
+
+
+def test_a_varying_potential_adds_its_integral_to_the_phase():
+    text = UNIT + "fields u\ndt(u) + dx(u) + 9*i*cos(2*pi*x)*u = -u\ninitial u = 1\ntime 0.37"
+
+    def exact(x):
+        phase = 9 * (np.sin(2 * np.pi * x) - np.sin(2 * np.pi * (x - 0.37))) / (2 * np.pi)
+        return np.exp(-1j * phase - 0.37)
+
+    check(solved(text, equal(24)), gauss(exact, equal(24))[:, None], 1e-4)
+
+
+def test_a_source_that_the_mirror_does_not_keep():
+    """Between rigid walls v = sin(πx) is a Klein-Gordon mode, with p = (m - ∂/∂x)·v."""
+    edges, omega = equal(24), np.hypot(np.pi, 5)
+    solution = solved(
+        UNIT + "fields p, v\ndt(p) + dx(v) = 5*v\ndt(v) + dx(p) = -5*p\nboundary x: v = 0\n"
+        "initial v = sin(pi*x)\ntime 0.37",
+        edges,
+    )
+    sine, cosine = -np.cos(np.pi * edges) / np.pi, np.sin(np.pi * edges) / np.pi
+    p = (5 * sine - np.pi * cosine) * np.sin(omega * 0.37) / omega
+    check(solution, slopes([p, sine * np.cos(omega * 0.37)], edges), 1e-5)
+
+
+@pytest.mark.parametrize("edges", [equal(32), 2 ** equal(32) - 1], ids=["equal", "stretched"])
+@pytest.mark.parametrize("conserved", [False, True])
+def test_a_varying_speed_carries_data_along_characteristics(conserved, edges):
+    term = "dx((1 + x)*u)" if conserved else "(1 + x)*dx(u)"
+    text = f"fields u\ndt(u) + {term} = 0\nboundary x: open\ninitial u = {PULSE[0]}\ntime 0.45"
+    wanted = slopes([PULSE[1]((1 + edges) * np.exp(-0.45) - 1)], edges)
+    check(solved(UNIT + text, edges), wanted * np.exp(0 if conserved else 0.45), 3e-4)
+
+
+@pytest.mark.parametrize(
+    ("data", "impedance", "speed", "edges", "bound"),
+    [
+        (PULSE, 1.5, 0.7, equal(64), 2e-4),
+        (BOX, 1.5, 0.7, equal(64), 5e-3),
+        (PULSE, 1000, 1, equal(64), 1e-6),
+        (PULSE, 1000, 0.3, equal(64), 3e-4),
+        (PULSE, 0.001, 2, stretched(64), 1e-4),
+        (BOX, 1000, 0.3, equal(64), 3e-4),
+    ],
+    ids=["weak", "weak, box", "1:1000", "1:1000, slow", "1000:1, stretched", "1:1000, box"],
+)
+def test_fresnel_reflection(data, impedance, speed, edges, bound):
+    start = f"boundary x: open\ninitial p = {data[0]}\ninitial v = {data[0]}\ntime 0.4637"
+    solution = solved(UNIT + layers(impedance, speed) + ACOUSTICS + start, edges)
+    # The ripples behind a jump reach a cell's edge on the coarser meshes first.
+    pessimism = 500 if data is BOX and impedance == 1000 else 50
+    check(solution, fresnel(data[1], impedance, speed, 0.4637, edges), bound, pessimism)
+
+
+def test_strong_layers_are_exact_where_interface_and_time_fit_the_cells():
+    start = f"boundary x: open\ninitial p = {BOX[0]}\ninitial v = {BOX[0]}\ntime 0.75"
+    solution = solved(UNIT + layers(1000, 1, 0.5) + ACOUSTICS + start, equal(16))
+    check(solution, fresnel(BOX[1], 1000, 1, 0.75, equal(16), 0.5), 1e-11)
+
+
+@pytest.mark.parametrize("vanishing", ["pp", "pv", "vp", "vv"])
+def test_a_standing_wave_in_an_exponential_horn(vanishing):
+    """With K = rho = exp(2ax), (p, v) = (exp(ax)·f, exp(-ax)·g) has constant coefficients."""
+    from scipy.optimize import brentq
+
+    a, edges, (low, high) = 2, equal(32), map("pv".index, vanishing)
+
+    def shape(omega, x):
+        return expm(np.multiply.outer(x, [[-a, -omega], [omega, a]]))[..., 1 - low]
+
+    omega = brentq(lambda omega: shape(omega, 1.0)[high], *(3.2, 6.0) if low == high else (4, 7))
+    k, slope = np.sqrt(omega**2 - a**2), (-a, -omega)[1 - low]
+    solution = solved(
+        UNIT + f"let K = exp({2 * a}*x)\nlet rho = K\n" + ACOUSTICS + "time 0.77\n"
+        f"boundary x.low: {vanishing[0]} = 0\nboundary x.high: {vanishing[1]} = 0\n"
+        f"initial p = exp({a}*x)*({low}*cos({k}*x) + {slope / k}*sin({k}*x))",
+        edges,
+    )
+    p = np.cos(omega * 0.77) * gauss(lambda x: np.exp(a * x) * shape(omega, x)[..., 0], edges)
+    v = np.sin(omega * 0.77) * gauss(lambda x: np.exp(-a * x) * shape(omega, x)[..., 1], edges)
+    check(solution, np.stack([p, v], axis=-1), 1e-4)
+
+
+def test_two_polarisations_cross_the_seam_of_a_periodic_axis_and_a_third_field_stays():
+    edges = equal(64)
+    solution = solved(
+        UNIT + "let Z = if 0.55 < x < 0.65 then 1000 else 1\nfields E[3], H[3]\n"
+        "dt(E)/Z = curl(H)\nZ*dt(H) = -curl(E)\ntime 0.3171\n"
+        f"initial E = [1, 2, 3]*{PULSE[0]}\ninitial H = [0, 3, -2]*{PULSE[0]}",
+        edges,
+    )
+    still, moving = PULSE[1](edges), PULSE[1](edges + 0.3171) + PULSE[1](edges - 1 + 0.3171)
+    wanted = slopes([still, 2 * moving, 3 * moving, 0 * still, 3 * moving, -2 * moving], edges)
+    check(solution, wanted, 1e-7)
+
+
+def test_a_plane_wave_meets_a_sharp_interface_in_two_dimensions():
+    x, y = equal(48), equal(2)
+    solution = solved(
+        UNIT + "axis y in [0, 1] cells 2\n" + layers(4, 0.7) + "fields p, v[2]\n"
+        "dt(p) + K*div(v) = 0\nrho*dt(v) + grad(p) = 0\nboundary x: open\nboundary y: v[1] = 0\n"
+        f"initial p = {PULSE[0]}\ninitial v = [{PULSE[0]}, 0]\ntime 0.4637",
+        *(x, y),
+    )
+    wanted = np.pad(fresnel(PULSE[1], 4, 0.7, 0.4637, x), [(0, 0), (0, 1)])
+    check(solution, np.stack([wanted] * 2, axis=1), 2e-2)
+
+
+def test_the_error_is_honest_around_a_block():
+    edges = [equal(12)] * 2
+    solution = solved(
+        UNIT + "axis y in [0, 1] cells 8\nfields p, v[2]\n"
+        "let rho = if 0.437 < x < 0.81 and 0.23 < y < 0.571 then 4 else 1\n"
+        "dt(p) + div(v) = 0\nrho*dt(v) + grad(p) = 0\nboundary x: v[0] = 0\nboundary y: p = 0\n"
+        "initial p = exp(-100*((x - 0.3)^2 + (y - 0.4)^2))\ntime 0.3",
+        *edges,
+    )
+    finer = sound(
+        lambda x, y: np.where((x > 0.437) & (x < 0.81) & (y > 0.23) & (y < 0.571), 4, 1),
+        lambda x, y: 1 + 0 * x,
+        lambda x, y: np.exp(-100 * ((x - 0.3) ** 2 + (y - 0.4) ** 2)),
+        [("v", "v"), ("p", "p")],
+        0.3,
+        192,
+    )
+    check(solution, averages(finer, edges, 16), 2e-2)
