@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import hypq
-from hypq.synthesis.preparation import blocks, piecewise
+from hypq.synthesis.preparation import entangled, piecewise
 from tests.support.loading import loads, pulse, text_for
 
 
@@ -49,7 +49,7 @@ def test_tolerance_that_a_refusal_names_is_met():
 
 
 def test_circuit_that_would_be_too_long(monkeypatch):
-    monkeypatch.setattr(blocks, "MOST_CX", 100)
+    monkeypatch.setattr(entangled, "MOST_CX", 100)
     assert "too little structure" in refusal([1024], "sin(1e5*x^2)")
 
 

@@ -12,8 +12,8 @@ import hypq
 from hypq.circuit.builder import Builder
 from hypq.circuit.cost import cost
 from hypq.model.encoding import qubits_for
+from hypq.synthesis.rotations.beam_search import SearchNode
 from hypq.synthesis.rotations.frames import choose_frames
-from hypq.synthesis.rotations.separation import Separation
 from tests.rotations import systems
 from tests.rotations.systems import cycle, eigenbasis
 from tests.rotations.unitaries import nudged, sample
@@ -98,7 +98,7 @@ def test_waves_need_few_arbitrary_rotations(matrices, most):
 
 
 def test_a_searched_gate_that_is_wrong_is_dropped(monkeypatch):
-    monkeypatch.setattr(Separation, "gate", lambda _: Builder(3).gate("wrong"))
+    monkeypatch.setattr(SearchNode, "gate", lambda _: Builder(3).gate("wrong"))
     checked_frames(systems.elasticity(2))
 
 

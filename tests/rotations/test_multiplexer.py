@@ -6,7 +6,7 @@ from scipy.linalg import expm
 
 from hypq.circuit.cost import cost
 from hypq.synthesis.rotations.multiplexer import multiplexed_unitary, multiplexer_cx
-from hypq.synthesis.rotations.selected import cosine_sine_gate, givens_gate
+from hypq.synthesis.rotations.multiplexer_gates import cosine_sine_gate, givens_gate
 from tests.rotations.systems import acoustics
 from tests.rotations.unitaries import nudged, sample, selected
 from tests.support.gates import matrix_of

@@ -9,13 +9,13 @@ from scipy.linalg import expm, hadamard
 from hypq.circuit.builder import Builder
 from hypq.circuit.cost import cost
 from hypq.circuit.gates import PRIMITIVES, ROTATIONS
-from hypq.synthesis.rotations.action import applied
 from hypq.synthesis.rotations.diagonal import add_multiplexed_rz, diagonal_gate
 from hypq.synthesis.rotations.moves import moves_on
 from hypq.synthesis.rotations.one_qubit import add_one_qubit, fused
 from hypq.synthesis.rotations.permutation import permutation_gate
+from hypq.synthesis.rotations.statevector import applied
 from hypq.synthesis.rotations.two_qubit import two_qubit_gate, without_last_phases
-from hypq.synthesis.rotations.uniform import add_uniform
+from hypq.synthesis.rotations.uniformly_controlled import add_uniformly_controlled
 from hypq.synthesis.walsh import walsh_terms
 from tests.rotations.systems import PAULIS
 from tests.rotations.unitaries import KINDS, nudged, random_unitaries, sample, selected
@@ -103,8 +103,8 @@ def test_a_selected_rz(controls):
 @pytest.mark.parametrize("kind", ["complex", "real", "permutation", "diagonal"])
 def test_selected_one_qubit_gates_owe_a_diagonal(kind):
     blocks, builder = np.array([sample(kind, 2, seed) for seed in range(8)]), Builder(4)
-    owed = add_uniform(builder, range(3), 3, blocks)
-    assert_is(builder.gate("test"), selected(blocks / owed[:, :, None]))
+    residual = add_uniformly_controlled(builder, range(3), 3, blocks)
+    assert_is(builder.gate("test"), selected(blocks / residual[:, :, None]))
     assert cost(builder.gate("test")).cx <= 7
 
 

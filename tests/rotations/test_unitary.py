@@ -8,8 +8,8 @@ from hypq.circuit.builder import Builder
 from hypq.circuit.cost import cost
 from hypq.model.encoding import qubits_for
 from hypq.synthesis.rotations import unitary
-from hypq.synthesis.rotations.dense import shannon_gate
 from hypq.synthesis.rotations.gray_code import gray_code
+from hypq.synthesis.rotations.shannon import shannon_gate
 from hypq.synthesis.rotations.unitary import carrying_gate, unitary_gate
 from tests.rotations.unitaries import KINDS, nudged, random_unitaries, sample
 from tests.support.gates import matrix_of, state_after

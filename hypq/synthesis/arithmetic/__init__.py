@@ -1,1 +1,4 @@
-"""Reversible arithmetic: translations of a register, and the comparisons and phases beside them."""
+"""Reversible arithmetic: modular shifts of a register, comparators and multi-controlled gates.
+
+A label is a basis state of the component register, which controls how far a shift goes.
+"""

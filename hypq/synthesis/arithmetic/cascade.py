@@ -1,4 +1,4 @@
-"""Translations as cascades of multi-controlled X, with no work qubits."""
+"""Modular shifts as cascades of multi-controlled X, with no work qubits."""
 
 from __future__ import annotations
 
@@ -21,17 +21,17 @@ from hypq.synthesis.arithmetic.amounts import (
     signed_digits,
 )
 from hypq.synthesis.arithmetic.toffoli import Cube, cube_for, flip_in_place, matching
-from hypq.synthesis.arithmetic.truth import add_parity, parity_fit, selecting
+from hypq.synthesis.arithmetic.truth_tables import add_parity, parity_fit, selecting
 
 _MOST_OFFSETS = 4
 
 
 @cache
 def event_gate(period: int, comp_qubits: int, label: int, direction: int) -> Gate:
-    """|j, label⟩ → |j ± 1 mod period, label⟩, as Fillion-Gourdeau and Lorin draw it.
+    """Moves one label by one cell, as Fillion-Gourdeau and Lorin draw it.
 
-    From the top down, each of the n bits flips where all below it are 1 and the components spell
-    `label`. That takes O(n²) CX.
+    |j, label⟩ → |j ± 1 mod period, label⟩. From the top down, each of the n bits flips where all
+    below it are 1 and the components spell `label`. That takes O(n²) CX.
     """
     qubits = qubits_for(period)
     builder = Builder(qubits + comp_qubits)
@@ -41,9 +41,9 @@ def event_gate(period: int, comp_qubits: int, label: int, direction: int) -> Gat
 
 
 def cascade_shift(period: int, amounts: Amounts, objective: Objective) -> Gate:
-    """|j, l⟩ → |j + amounts[l] mod period, l⟩, in O(n²) CX for each signed binary digit.
+    """Shifts by cascades: |j, l⟩ → |j + amounts[l] mod period, l⟩.
 
-    Each digit is one cascade, after a move common to all labels if that helps.
+    Each signed binary digit is one cascade of O(n²) CX, after a move common to all if that helps.
     """
     offsets = list(dict.fromkeys([0, *known(amounts)]))[: 1 + _MOST_OFFSETS]
     return cheapest((_by_digits(period, amounts, start, objective) for start in offsets), objective)
@@ -93,20 +93,20 @@ def _step(builder: Builder, period: int, place: int, direction: int, cube: Cube)
     grid = range(skipped, qubits_for(period))
     with matching(builder, cube) as controls:
         used = [*grid, *controls]
-        spare = sorted(set(range(builder.qubits)).difference(used))[:1]
-        gate = _advance(period >> skipped, place - skipped, len(controls), len(spare))
-        builder.call(gate if direction > 0 else gate.inverse, [*used, *spare])
+        dirty = sorted(set(range(builder.qubits)).difference(used))[:1]
+        gate = _advance(period >> skipped, place - skipped, len(controls), len(dirty))
+        builder.call(gate if direction > 0 else gate.inverse, [*used, *dirty])
 
 
 @cache
-def _advance(period: int, place: int, controls: int, spare: int) -> Gate:
+def _advance(period: int, place: int, controls: int, dirty: int) -> Gate:
     """Adds 2^place modulo `period` under the controls, which follow the grid's qubits.
 
     With j = (high, low) cut at `place`, and period = (rows, extra), `high` counts modulo rows+1
     where low < extra and modulo rows elsewhere. What wraps round to row 0 then loses `extra`.
     """
     qubits = qubits_for(period)
-    builder = Builder(qubits + controls + spare)
+    builder = Builder(qubits + controls + dirty)
     low, high = range(place), range(place, qubits)
     enabled = cube_for(range(qubits, qubits + controls), -1)
     full = period == 1 << qubits
@@ -135,7 +135,7 @@ def _increment(builder: Builder, register: Sequence[int], cube: Cube, overflows:
 def _exchanging(
     builder: Builder, register: Sequence[int], value: int
 ) -> Iterator[tuple[int, Cube]]:
-    """A qubit and a cube: flipping one under the other in the block swaps |0⟩ and |value⟩."""
+    """Yields a qubit and a cube such that flipping one under the other swaps |0⟩ and |value⟩."""
     *others, pivot = (register[place] for place in bits_of(value))
     for other in others:
         builder.cx(pivot, other)

@@ -14,7 +14,7 @@ from hypq.synthesis.arithmetic.toffoli import cube_for, flip_relative, negate
 
 @contextmanager
 def at_least(builder: Builder, register: Sequence[int], bound: int, intact: bool) -> Iterator[int]:
-    """A qubit that holds [register ≥ bound] during a block of diagonal gates, for 0 < bound < 2^n.
+    """Yields a qubit that holds [register ≥ bound], for 0 < bound < 2^n and diagonal gates only.
 
     On the q bits from the bound's lowest 1 up, that takes q-1 Toffoli pairs and about 7q CX. The
     register is scrambled meanwhile, unless it is wanted `intact` for twice the price.

@@ -10,17 +10,17 @@ from hypq.circuit.bits import bits_of
 from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
 from hypq.synthesis.arithmetic.amounts import Amounts, label_qubits
-from hypq.synthesis.arithmetic.parities import add_parity_phases
+from hypq.synthesis.arithmetic.phase_polynomial import add_parity_phases
 from hypq.synthesis.transform import fourier_transform, mode_weights
 from hypq.synthesis.walsh import walsh_terms
 
 
 @lru_cache(maxsize=1024)
 def draper_add(qubits: int, amounts: Amounts) -> Gate:
-    """|x, l⟩ → |x + amounts[l] mod 2^qubits, l⟩, with no work qubit (Draper, quant-ph/0008033).
+    """Draper's adder (quant-ph/0008033): |x, l⟩ → |x + amounts[l] mod 2^qubits, l⟩.
 
     Mode k gets exp(-2πi·k·s/N), with s = Σ c_w·(-1)^(w·l). The two transforms take (n-1)(n+2) CX
-    and absorb c₀; every two further terms take about 2n.
+    and absorb c₀; every two further terms take about 2n. It needs no work qubit.
     """
     terms = walsh_terms([None if amount is None else Fraction(amount) for amount in amounts])
     varying = sorted((mask, value) for mask, value in terms.items() if mask and value)
@@ -33,7 +33,7 @@ def draper_add(qubits: int, amounts: Amounts) -> Gate:
 
 
 def _label_phases(builder: Builder, qubits: int, terms: Sequence[tuple[int, Fraction]]) -> None:
-    """One label qubit gathers the mode's bits for the first term, and sheds them for the second."""
+    """Appends the phases of two Walsh terms, which share the CX onto one label qubit."""
     first, last = terms[0][0], terms[-1][0]
     holder = next(bits_of(first & last or first))
     # Terms with no qubit in common get one, by a change of basis.

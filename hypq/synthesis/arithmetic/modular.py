@@ -1,4 +1,4 @@
-"""Translations modulo a period that is no power of two, from adders modulo one that is."""
+"""Shifts modulo a period that is no power of two, from adders modulo one that is."""
 
 from __future__ import annotations
 
@@ -14,17 +14,24 @@ from hypq.options import Objective
 from hypq.synthesis.arithmetic.amounts import Amounts, each, known, label_qubits
 from hypq.synthesis.arithmetic.ripple import ripple_add
 from hypq.synthesis.arithmetic.toffoli import flip
-from hypq.synthesis.arithmetic.truth import Truth, add_parity, cubes, load, parity_fit, selecting
+from hypq.synthesis.arithmetic.truth_tables import (
+    TruthTable,
+    add_parity,
+    cubes,
+    load,
+    parity_fit,
+    selecting,
+)
 
 # Adds the amounts to that many qubits, modulo a power of two.
 Adder = Callable[[int, Amounts], Gate]
 
 _MOST_COLUMN_BITS = 4
-_MOST_HOPS = 3
+_MOST_SHORT_MOVES = 3
 
 
 def by_flag(period: int, amounts: Amounts, add: Adder, ripple: Objective | None) -> Gate:
-    """|j, l⟩ → |j + amounts[l] mod period, l⟩, in three additions and one more work qubit.
+    """A modular adder with a flag qubit: |j, l⟩ → |j + amounts[l] mod period, l⟩, in 3 additions.
 
     Adding s - N over the register and a flag sets the flag unless the move wraps round, and N is
     added back under it. The move wrapped exactly if the result is below s, which clears the flag.
@@ -49,24 +56,26 @@ def by_flag(period: int, amounts: Amounts, add: Adder, ripple: Objective | None)
 
 
 def by_seam(period: int, amounts: Amounts, add: Adder, objective: Objective) -> Gate | None:
-    """|j, l⟩ → |j + amounts[l] mod period, l⟩ for small amounts, in hops; None if it takes many.
+    """A modular adder for small amounts: |j, l⟩ → |j + amounts[l] mod period, l⟩. Else None.
 
-    A hop is one addition, and a `_seam` or two to return the cells that it pushes off the end. It
-    goes no further than a power of two that divides the period.
+    It makes a few short moves, none further than a power of two that divides the period. Each is
+    one addition, and a `_seam` or two to return the cells that it pushes off the end.
     """
     reach = 1 << min(trailing_zeros(period), _MOST_COLUMN_BITS)
-    if max(map(abs, known(amounts))) > _MOST_HOPS * reach:
+    if max(map(abs, known(amounts))) > _MOST_SHORT_MOVES * reach:
         return None
     qubits = qubits_for(period)
     builder = Builder(qubits + label_qubits(amounts))
     while any(amounts):
-        hop = each(amounts, lambda amount: max(-reach, min(reach, amount)))
+        move = each(amounts, lambda amount: max(-reach, min(reach, amount)))
         amounts = each(amounts, lambda amount: amount - max(-reach, min(reach, amount)))
-        builder.inline(_hop(period, hop, add(qubits, hop), objective), range(builder.qubits))
+        builder.inline(
+            _short_move(period, move, add(qubits, move), objective), range(builder.qubits)
+        )
     return builder.gate("shift")
 
 
-def _hop(period: int, steps: Amounts, addition: Gate, objective: Objective) -> Gate:
+def _short_move(period: int, steps: Amounts, addition: Gate, objective: Objective) -> Gate:
     everything = range(addition.width - addition.work)
     apart = Builder(len(everything))
     # A move down is the inverse of a move up, so it may cross the seam first.
@@ -74,14 +83,14 @@ def _hop(period: int, steps: Amounts, addition: Gate, objective: Objective) -> G
     apart.call(addition, everything)
     apart.call(_seam(period, each(steps, lambda step: max(step, 0))), everything)
     if parity_fit(_downward(steps)) is None:
-        return apart.gate("hop")
+        return apart.gate("move")
     together = Builder(len(everything))
     together.call(addition, everything)
     together.call(_seam(period, steps), everything)
-    return cheapest([apart.gate("hop"), together.gate("hop")], objective)
+    return cheapest([apart.gate("move"), together.gate("move")], objective)
 
 
-def _downward(steps: Amounts) -> Truth:
+def _downward(steps: Amounts) -> TruthTable:
     return each(steps, lambda step: int(step < 0) if step else None)
 
 
@@ -118,11 +127,12 @@ def _seam(period: int, steps: Amounts) -> Gate:
     return builder.gate("seam", f"joins the two ends of {period} cells")
 
 
-def _pairing(period: int, downward: Truth) -> Gate:
-    """Takes the two ends of the seam to 0 and to the period's lowest 1 alone.
+def _pairing(period: int, downward: TruthTable) -> Gate:
+    """A change of basis after which the states that `_seam` swaps differ in one bit.
 
-    Complemented, the ends of a downward seam are 0 and -period. Above its lowest 1, -period is the
-    complement of period, so differences from one reference bit are the same for both.
+    It takes them to 0 and to the period's lowest 1 alone. Complemented, the ends of a downward seam
+    are 0 and -period. Above its lowest 1, -period is the complement of period, so differences from
+    one reference bit are the same for both.
     """
     qubits, pivot = qubits_for(period), trailing_zeros(period)
     builder = Builder(qubits + label_qubits(downward))

@@ -21,17 +21,17 @@ from hypq.circuit.gates import Gate
 from hypq.options import Objective
 from hypq.synthesis.arithmetic.amounts import Amounts, each, label_qubits
 from hypq.synthesis.arithmetic.toffoli import peres, relative_toffoli
-from hypq.synthesis.arithmetic.truth import Parities, Truth, add_parity, cubes, load
+from hypq.synthesis.arithmetic.truth_tables import ParityBasis, TruthTable, add_parity, cubes, load
 
 _MOST_PARITIES_TRIED = 16
 
 
 class _Addend(NamedTuple):
-    """`bits` are the a_i, and `changes` the a_i ⊕ a_{i-1}, as masks of `Parities`."""
+    """The constant to add, as masks of a `ParityBasis`: `bits` are a_i, `changes` a_i ⊕ a_{i-1}."""
 
     bits: list[int]
     changes: list[int]
-    loaded: list[Truth]
+    loaded: list[TruthTable]
 
     @property
     def first(self) -> int:
@@ -50,7 +50,7 @@ class _Addend(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def ripple_add(qubits: int, amounts: Amounts, objective: Objective, top_only: bool = False) -> Gate:
-    """|x, l⟩ → |x + amounts[l] mod 2^qubits, l⟩. With `top_only`, the lower bits stay as they are.
+    """A ripple-carry adder: |x, l⟩ → |x + amounts[l] mod 2^qubits, l⟩, or its `top_only` bit.
 
     A controlled increment takes n-2 work qubits, as many Toffoli pairs, and one Toffoli: 7n-9 CX.
     """
@@ -74,7 +74,7 @@ def ripple_add(qubits: int, amounts: Amounts, objective: Objective, top_only: bo
     return builder.gate("add", "a sum, by a ripple of carries")
 
 
-def _carries_in(amounts: Amounts) -> Iterator[Truth]:
+def _carries_in(amounts: Amounts) -> Iterator[TruthTable]:
     """Choices of c₀: a zero amount is both 0 + 0 and -1 + 1, and one may make the a_i parities."""
     functions = [
         tuple((label & mask).bit_count() % 2 for label in range(len(amounts)))
@@ -90,13 +90,13 @@ def _carries_in(amounts: Amounts) -> Iterator[Truth]:
         yield each(table, lambda bit: 1 - bit)
 
 
-def _addend(qubits: int, amounts: Amounts, carry: Truth) -> _Addend:
+def _addend(qubits: int, amounts: Amounts, carry: TruthTable) -> _Addend:
     # Twice a, plus c₀: bit 0 is the carry, and the others are a.
     joint = [
         None if amount is None or bit is None else 2 * amount - bit
         for amount, bit in zip(amounts, carry, strict=True)
     ]
-    parities = Parities([amount is not None for amount in amounts])
+    parities = ParityBasis([amount is not None for amount in amounts])
     masks, loaded = [], []
     for place in range(qubits + 1):
         table = tuple(None if value is None else value >> place & 1 for value in joint)
@@ -116,7 +116,7 @@ def _add(
     variables: Sequence[int],
     top_only: bool,
 ) -> None:
-    """The addition from its first nonzero e, which is a parity and so needs no work qubit."""
+    """Appends the addition from its first nonzero e, which is a parity and needs no work qubit."""
     if len(register) == 1:
         add_parity(builder, changes[0], register[0], variables)
         return

@@ -16,9 +16,9 @@ from functools import cache
 
 from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
-from hypq.synthesis.arithmetic.parities import add_parity_phases, product_terms
+from hypq.synthesis.arithmetic.phase_polynomial import add_parity_phases, product_terms
 
-# Qubits, each with the value that it must have.
+# A conjunction of controls: qubits, each with the value that it must have.
 Cube = tuple[tuple[int, int], ...]
 
 # Up to here, a phase on every parity of the qubits is cheaper than peeling them off one by one.
@@ -45,7 +45,7 @@ def relative_toffoli() -> Gate:
 
 @cache
 def peres() -> Gate:
-    """ccx 0, 1, 2 and then cx 0, 1, in 5 CX and 7 T: adds qubit 0 to the two bits after it."""
+    """The Peres gate: ccx 0, 1, 2 and then cx 0, 1, in 5 CX and 7 T."""
     builder = Builder(3)
     builder.add("h", 2)
     for control, phase in ((1, "tdg"), (0, "t"), (1, "tdg"), (0, "t")):
@@ -61,7 +61,7 @@ def peres() -> Gate:
 
 @contextmanager
 def matching(builder: Builder, cube: Cube) -> Iterator[list[int]]:
-    """The cube's qubits, negated for the block so that they are all 1 where it holds."""
+    """Yields the cube's qubits, negated meanwhile so that they are all 1 where it holds."""
     zeros = [qubit for qubit, value in cube if not value]
     negate(builder, zeros)
     yield [qubit for qubit, _ in cube]
@@ -102,9 +102,9 @@ def flip_in_place(builder: Builder, cube: Cube, target: int, arrives: int | None
         return
     with matching(builder, cube) as controls:
         qubits, count = [*controls, target], len(controls)
-        spare = sorted(set(range(builder.qubits)).difference(qubits))
-        if spare:
-            builder.call(_borrowing_mcx(count), [*qubits, spare[0]])
+        dirty = sorted(set(range(builder.qubits)).difference(qubits))
+        if dirty:
+            builder.call(_borrowing_mcx(count), [*qubits, dirty[0]])
         elif arrives is None:
             builder.call(_bare_mcx(count), qubits)
         else:
@@ -160,7 +160,7 @@ def _clean_mcx(count: int) -> Gate:
 
 @cache
 def _borrowing_mcx(count: int) -> Gate:
-    """The two passes cancel unless the first two controls toggle the borrowed qubit between."""
+    """X under `count` controls with one dirty ancilla, by toggle detection."""
     builder = Builder(count + 2)
     for _ in range(2):
         builder.call(relative_toffoli(), [0, 1, count + 1])
@@ -170,7 +170,7 @@ def _borrowing_mcx(count: int) -> Gate:
 
 @cache
 def _bare_mcx(count: int) -> Gate:
-    """H, a phase of -1 on |1…1⟩, H. A controlled phase is a controlled RZ and half that phase."""
+    """X under `count` controls with no ancilla: H, a phase of -1 on |1…1⟩, H."""
     builder = Builder(count + 1)
     builder.add("h", count)
     qubits, turns = count + 1, Fraction(1, 2)
@@ -190,7 +190,7 @@ def _raise(count: int) -> Gate:
 
 
 def _controlled_rotation(builder: Builder, rotation: str, angle: float, count: int) -> None:
-    """Four quarter rotations of qubit `count`, which add up only if both kinds of X occur."""
+    """Rotates qubit `count` under all below it: four quarters that add up only if both X occur."""
     for _ in range(2):
         builder.add("ccx", 0, 1, count)
         builder.add(rotation, count, angle=-angle / 4)
@@ -199,5 +199,5 @@ def _controlled_rotation(builder: Builder, rotation: str, angle: float, count: i
 
 
 def cube_for(qubits: Sequence[int], value: int) -> Cube:
-    """Holds where the qubits, least significant first, spell `value`."""
+    """The cube that holds where the qubits, least significant first, spell `value`."""
     return tuple((qubit, value >> place & 1) for place, qubit in enumerate(qubits))

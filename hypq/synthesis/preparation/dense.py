@@ -1,4 +1,4 @@
-"""Clearing a qubit in closed form, for what is too large or too rough to fit."""
+"""Exact state preparation and disentangling in closed form, for what is too rough to fit."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from hypq.model.formula import Array
 from hypq.options import Objective
 from hypq.synthesis.rotations.matrices import completed, cosine_sine, dagger
 from hypq.synthesis.rotations.multiplexer import multiplexed_unitary
-from hypq.synthesis.rotations.uniform import add_uniform
+from hypq.synthesis.rotations.uniformly_controlled import add_uniformly_controlled
 
 
 def dense_cx(qubits: int) -> int:
@@ -21,19 +21,21 @@ def dense_cx(qubits: int) -> int:
 
 
 def dense_gate(vector: Array) -> Gate:
-    """|0⟩ → vector/‖vector‖, exactly, in at most 2^n - n - 1 CX.
+    """Prepares any state: |0⟩ → vector/‖vector‖, exactly, in at most 2^n - n - 1 CX.
 
-    This undoes n uniformly controlled gates, each of which clears the lowest qubit left.
+    This undoes n uniformly controlled gates, each of which disentangles the lowest qubit left.
     """
     qubits = qubits_for(len(vector))
     builder = Builder(qubits)
     for target in range(qubits):
-        vector = _clear(builder, range(target + 1, qubits), target, vector[0::2], vector[1::2])
+        vector = _disentangle(
+            builder, range(target + 1, qubits), target, vector[0::2], vector[1::2]
+        )
     builder.global_phase(-cmath.phase(vector[0]))
-    return builder.gate("clear").inverse
+    return builder.gate("disentangle").inverse
 
 
-def clear_top(columns: Array, objective: Objective) -> tuple[Gate, Array]:
+def disentangle_top(columns: Array, objective: Objective) -> tuple[Gate, Array]:
     """A gate that sends the top qubit to |0⟩ on these orthonormal columns, and what they become.
 
     The columns are (L₀ ⊕ L₁)·[cos θ; sin θ]·R by the cosine-sine decomposition. R stays with the
@@ -47,15 +49,17 @@ def clear_top(columns: Array, objective: Objective) -> tuple[Gate, Array]:
         zero, one, rest = np.cos(angles), np.sin(angles), right[0][:, : columns.shape[1]]
     else:
         zero, one, rest = columns[:half, 0], columns[half:, 0], np.ones((half, 1))
-    kept = _clear(builder, range(top), top, zero, one)
-    return builder.gate("clear"), kept[:, None] * rest
+    kept = _disentangle(builder, range(top), top, zero, one)
+    return builder.gate("disentangle"), kept[:, None] * rest
 
 
-def _clear(builder: Builder, controls: range, target: int, zero: Array, one: Array) -> Array:
+def _disentangle(builder: Builder, controls: range, target: int, zero: Array, one: Array) -> Array:
     size = np.hypot(abs(zero), abs(one))
     occupied = size > 1e-16 * size.max()
     # Where nothing lies any gate will do, and a copy of another may make a control needless.
     source = np.where(occupied, np.arange(len(size)), size.argmax())
     a, b = zero[source] / size[source], one[source] / size[source]
     blocks = np.stack([a.conj(), b.conj(), -b, a], axis=1).reshape(-1, 2, 2)
-    return np.asarray(size * add_uniform(builder, controls, target, blocks)[:, 0].conj())
+    return np.asarray(
+        size * add_uniformly_controlled(builder, controls, target, blocks)[:, 0].conj()
+    )

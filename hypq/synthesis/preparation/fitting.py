@@ -1,6 +1,6 @@
-"""Fitting a short circuit that sends one qubit of a few to |0⟩ on a given subspace.
+"""Fits a short circuit that sends one qubit of a few to |0⟩ on a given subspace.
 
-The circuit is CZ gates with rotations after each. Clearing a qubit on r vectors of w qubits is
+The circuit is CZ gates with rotations after each. Disentangling a qubit on r vectors of w qubits is
 r·2^(w-1) equations. A CZ brings two angles on real data, and four on complex data, which has twice
 the equations: so about r·2^(w-2) of them suffice either way. Many layouts and starts are fitted
 side by side, by Levenberg-Marquardt.
@@ -24,17 +24,19 @@ _BRIEF, _THOROUGH = 12, 50
 
 
 class Layouts(NamedTuple):
-    """A row a circuit. Step p is a CZ on the qubits in the mask `couplings[p]`, if any, then
-    rotation `turns[p]`: Ry on that qubit or, from `width` up, Rx. `targets` is the qubit cleared.
+    """Ansatz circuits, one a row, each of which is to disentangle its qubit in `targets`.
+
+    Step p is a CZ on the qubits in the mask `couplings[p]`, if any, and then a rotation about
+    `axes[p]`: Y on that qubit or, from `width` up, X.
     """
 
     width: int
-    turns: Array
+    axes: Array
     couplings: Array
     targets: Array
 
     def take(self, rows: Array) -> Layouts:
-        return Layouts(self.width, self.turns[rows], self.couplings[rows], self.targets[rows])
+        return Layouts(self.width, self.axes[rows], self.couplings[rows], self.targets[rows])
 
 
 class Fit(NamedTuple):
@@ -51,14 +53,14 @@ class Fit(NamedTuple):
         return int(self.layouts.targets[0])
 
     def gate(self) -> Gate:
-        width, turns, couplings, _ = self.layouts
+        width, axes, couplings, _ = self.layouts
         builder = Builder(width)
-        for turn, coupling, angle in zip(turns[0], couplings[0], self.angles[0], strict=True):
+        for axis, coupling, angle in zip(axes[0], couplings[0], self.angles[0], strict=True):
             if coupling:
                 builder.add("cz", *(qubit for qubit in range(width) if coupling >> qubit & 1))
             if angle:
-                builder.add("ry" if turn < width else "rx", turn % width, angle=angle)
-        return builder.gate("clear")
+                builder.add("ry" if axis < width else "rx", axis % width, angle=angle)
+        return builder.gate("disentangle")
 
 
 def fit(columns: Array, count: int, starts: int, hopeless: float) -> Fit:
@@ -68,12 +70,12 @@ def fit(columns: Array, count: int, starts: int, hopeless: float) -> Fit:
     """
     random = np.random.default_rng([count, starts, len(columns)])
     layouts = _layouts(qubits_for(len(columns)), count, starts, columns, random)
-    angles = random.uniform(-np.pi, np.pi, layouts.turns.shape)
-    # Weights that span decades make narrow valleys, so the columns that this many gates can clear
-    # outright start with equal weights.
+    angles = random.uniform(-np.pi, np.pi, layouts.axes.shape)
+    # Weights that span decades make narrow valleys, so the columns that this many gates can
+    # disentangle outright start with equal weights.
     norms = np.linalg.norm(columns, axis=0)
-    cleared = np.clip((2 * count + 1) // (len(columns) // 2), 1, len(norms))
-    level = columns / np.maximum(norms, norms[cleared - 1])
+    disentangled = np.clip((2 * count + 1) // (len(columns) // 2), 1, len(norms))
+    level = columns / np.maximum(norms, norms[disentangled - 1])
     found = _descend(layouts, angles, level, _BRIEF + count)
     found = _descend(found.layouts, found.angles, columns, _BRIEF).best(2)
     if found.leaks[0] > hopeless:
@@ -82,7 +84,7 @@ def fit(columns: Array, count: int, starts: int, hopeless: float) -> Fit:
 
 
 def with_clifford_angles(found: Fit, columns: Array, allowed: float) -> Fit:
-    """Fixes angles at multiples of π/2 for as long as the others can keep the leak allowed."""
+    """Rounds angles to multiples of π/2, for as long as refitting the others keeps the leak low."""
     free = np.ones(found.angles.shape[1], bool)
     while free.any():
         nearest = np.round(found.angles[0] / (np.pi / 2)) * (np.pi / 2)
@@ -112,19 +114,19 @@ def _layouts(
         pairs = every[np.tile(rounds, count).reshape(starts, -1)[:, :count]]
         targets = pairs[np.arange(starts), -1, random.integers(2, size=starts)]
     first = np.broadcast_to(np.arange(width), (len(pairs), width))
-    turns = np.hstack([first, pairs.reshape(len(pairs), -1)])
-    couplings = np.zeros_like(turns)
+    axes = np.hstack([first, pairs.reshape(len(pairs), -1)])
+    couplings = np.zeros_like(axes)
     couplings[:, width::2] = (1 << pairs).sum(axis=2)
     # What follows a qubit's last CZ cannot affect the target, unless it is the target.
-    later = np.triu(turns[:, :, None] == turns[:, None, :], 1).any(axis=2)
-    useful = later | (turns == targets[:, None])
-    for row in range(len(turns)):
+    later = np.triu(axes[:, :, None] == axes[:, None, :], 1).any(axis=2)
+    useful = later | (axes == targets[:, None])
+    for row in range(len(axes)):
         for step in np.flatnonzero(~useful[row]):
-            turns[row, step] = -1
+            axes[row, step] = -1
     if np.iscomplexobj(columns):
-        turns = np.stack([np.where(turns < 0, -1, turns + width), turns], axis=2)
+        axes = np.stack([np.where(axes < 0, -1, axes + width), axes], axis=2)
         couplings = np.stack([couplings, 0 * couplings], axis=2)
-    return Layouts(width, turns.reshape(len(pairs), -1), couplings.reshape(len(pairs), -1), targets)
+    return Layouts(width, axes.reshape(len(pairs), -1), couplings.reshape(len(pairs), -1), targets)
 
 
 @cache
@@ -143,12 +145,12 @@ def _descend(
     layouts: Layouts, angles: Array, columns: Array, steps: int, free: Array | None = None
 ) -> Fit:
     size, states = len(columns), np.arange(len(columns))
-    generators = _generators(layouts.width, not np.iscomplexobj(columns))[layouts.turns.T]
+    generators = _generators(layouts.width, not np.iscomplexobj(columns))[layouts.axes.T]
     masks = layouts.couplings.T[..., None, None]
     signs = np.where((masks > 0) & (states & masks == masks), -1.0, 1.0)
     # A gate has at most two entries a row, so only those are written.
     gates = np.zeros(generators.shape, generators.dtype)
-    partners = states ^ 1 << (layouts.turns.T % layouts.width)[..., None]
+    partners = states ^ 1 << (layouts.axes.T % layouts.width)[..., None]
     rows = np.arange(partners.size).reshape(partners.shape) * size
     diagonal, beside, entries = rows + states, rows + partners, gates.reshape(-1)
     still, turned = signs[..., 0, :], (generators * signs).reshape(-1)[beside]
@@ -156,7 +158,7 @@ def _descend(
     leaking = np.eye(size, dtype=columns.dtype)[lost]
     forward = np.empty((*generators.shape[:3], columns.shape[1]), columns.dtype)
     backward = np.empty((*generators.shape[:2], size // 2, size), columns.dtype)
-    movable = (layouts.turns >= 0) & (True if free is None else free)
+    movable = (layouts.axes >= 0) & (True if free is None else free)
 
     def linearise(at: Array) -> tuple[Array, Array, Array]:
         halves = at.T[..., None] / 2
@@ -170,7 +172,7 @@ def _descend(
         slopes = (backward @ (generators @ forward)).reshape(len(gates), len(at), -1).view(float)
         return residual, slopes.swapaxes(0, 1) * (movable[..., None] / 2), (residual**2).sum(axis=1)
 
-    angles = np.where(layouts.turns < 0, 0.0, angles)
+    angles = np.where(layouts.axes < 0, 0.0, angles)
     residual, slopes, leaks = linearise(angles)
     damping, history = np.full(len(angles), 0.1), [np.inf] * 4
     identity = np.eye(angles.shape[1])

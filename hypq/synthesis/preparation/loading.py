@@ -1,4 +1,4 @@
-"""The two ways in: formulas on an encoding, and a table of amplitudes."""
+"""The entry points: prepare a state from formulas, or from a table of amplitudes."""
 
 from __future__ import annotations
 
@@ -14,16 +14,16 @@ from hypq.model.encoding import Encoding
 from hypq.model.formula import Array, Formula
 from hypq.model.quadrature import UnresolvedError
 from hypq.options import Objective
-from hypq.synthesis.preparation.blocks import TooRoughError
+from hypq.synthesis.preparation.entangled import TooRoughError
 from hypq.synthesis.preparation.products import add_state
 from hypq.synthesis.preparation.sampling import (
     FEWER_CELLS,
     MOST_TABULATED,
     NotFiniteError,
-    Target,
+    SampledState,
     TooLargeError,
-    table_target,
-    target_of,
+    sampled_state,
+    table_state,
 )
 
 # An error below this is rounding: it is reported as 0, and meets a tolerance of 0.
@@ -32,7 +32,7 @@ LARGEST_NORM = 1e150
 
 
 class Preparation(NamedTuple):
-    """`gate` takes |0⟩ to within `error`, in L2, of the target divided by its 2-norm `norm`."""
+    """A gate that takes |0⟩ to within `error`, in L2, of the data divided by its 2-norm `norm`."""
 
     gate: Gate
     norm: float
@@ -46,14 +46,14 @@ def prepare(
     objective: Objective,
     span: Span,
 ) -> Preparation:
-    """|0⟩ → the fields' cell averages, in state variables, on the grid registers and then comp.
+    """Prepares the fields' cell averages, in state variables, on the grid registers and comp.
 
     Smooth data takes a number of CX linear in the qubits, and noise up to one an amplitude.
     """
     try:
-        target = target_of(formulas, encoding, tolerance)
-        _check(target, encoding, tolerance, span)
-        return _prepared(target, tolerance, objective)
+        state = sampled_state(formulas, encoding, tolerance)
+        _check(state, encoding, tolerance, span)
+        return _prepared(state, tolerance, objective)
     except NotFiniteError:
         raise refusal(
             span,
@@ -70,54 +70,54 @@ def prepare(
         raise refusal(span, message, error.way_out) from None
 
 
-def _check(target: Target, encoding: Encoding, tolerance: float, span: Span) -> None:
-    if target.scale == target.error == 0:
+def _check(state: SampledState, encoding: Encoding, tolerance: float, span: Span) -> None:
+    if state.scale == state.error == 0:
         raise refusal(
             span,
             "the initial data is zero in every cell",
             "give a field a value that is not zero inside the domain",
         )
     large = 1 << encoding.data_qubits > MOST_TABULATED
-    if target.error > 0.5 and not large:
+    if state.error > 0.5 and not large:
         raise refusal(
             span,
             "the cell averages of the initial data cannot be told from zero",
             "use more cells if it cancels within each; or widen its peaks",
         )
-    if target.error > max(tolerance / 2, 0.8 * EXACT):
-        ways = [f"raise --init-tolerance to {3 * target.error:.0e}"] * (target.error < 0.01)
-        ways += [FEWER_CELLS] * (large and target.error > 1e-6)
+    if state.error > max(tolerance / 2, 0.8 * EXACT):
+        ways = [f"raise --init-tolerance to {3 * state.error:.0e}"] * (state.error < 0.01)
+        ways += [FEWER_CELLS] * (large and state.error > 1e-6)
         raise refusal(
             span,
-            f"on this grid the initial data can be averaged only to an error of {target.error:.1g}"
-            if target.error < 0.5
+            f"on this grid the initial data can be averaged only to an error of {state.error:.1g}"
+            if state.error < 0.5
             else "the initial data has too much fine detail for a grid too large to tabulate",
             "; or ".join([*ways, "smooth its edges and widen its peaks"]),
         )
-    if not 1 / LARGEST_NORM < target.scale < LARGEST_NORM:
+    if not 1 / LARGEST_NORM < state.scale < LARGEST_NORM:
         raise refusal(
             span,
-            f"the initial data is too {'small' if target.scale < 1 else 'large'} for its energy "
+            f"the initial data is too {'small' if state.scale < 1 else 'large'} for its energy "
             "to be a floating-point number",
             "choose units in which it is nearer to 1, and check that it lies within the axes",
         )
 
 
 def prepare_table(amplitudes: Array, tolerance: float, objective: Objective) -> Preparation:
-    """|0⟩ → amplitudes/‖amplitudes‖, at the cost of `prepare`.
+    """Prepares a table: |0⟩ → amplitudes/‖amplitudes‖, at the cost of `prepare`.
 
     The dimensions are powers of two, and the first is on the lowest qubits.
     """
     if any(size.bit_count() != 1 for size in amplitudes.shape) or not amplitudes.any():
         raise ValueError("a table needs dimensions that are powers of two, and a non-zero entry")
-    return _prepared(table_target(amplitudes, amplitudes.shape), tolerance, objective)
+    return _prepared(table_state(amplitudes, amplitudes.shape), tolerance, objective)
 
 
-def _prepared(target: Target, tolerance: float, objective: Objective) -> Preparation:
-    tensor, error = target.tensor, _chord(target.error**2)
+def _prepared(state: SampledState, tolerance: float, objective: Objective) -> Preparation:
+    tensor, error = state.tensor, _chord(state.error**2)
     phases = [
         (qubit, (turn * 2**bit + Fraction(1, 2)) % 1 - Fraction(1, 2))
-        for register, turn in zip(tensor.registers, target.turns, strict=False)
+        for register, turn in zip(tensor.registers, state.turns, strict=False)
         for bit, qubit in enumerate(reversed(register.qubits))
     ]
     builder = Builder(len(tensor.qubits))
@@ -134,7 +134,7 @@ def _prepared(target: Target, tolerance: float, objective: Objective) -> Prepara
     for qubit, turns in sorted(phases):
         builder.turn(qubit, float(turns))
     gate = builder.gate("prepare", "loads the initial data")
-    return Preparation(gate, target.scale, error if error > EXACT else 0.0)
+    return Preparation(gate, state.scale, error if error > EXACT else 0.0)
 
 
 def _chord(leak: float) -> float:

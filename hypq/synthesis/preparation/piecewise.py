@@ -1,8 +1,8 @@
-"""Chains for a formula on a grid too large to tabulate.
+"""Builds matrix product states for a formula on a grid too large to tabulate.
 
 Each axis is halved into pieces until interval bounds prove that a polynomial on each product of
 pieces is close enough. A polynomial on a piece is a polynomial on each of its halves, by a fixed
-matrix, and these matrices are the chain's sites. Norms here give every register a length of 1.
+matrix, and these matrices are the MPS's sites. Norms here give every register a length of 1.
 """
 
 from __future__ import annotations
@@ -19,8 +19,8 @@ from hypq.model.encoding import Mesh
 from hypq.model.formula import Array, Formula
 from hypq.model.intervals import Enclosure, enclose
 from hypq.model.quadrature import sample
-from hypq.synthesis.preparation.chains import Chain, factorise, norm
-from hypq.synthesis.preparation.tensors import along, compressed
+from hypq.synthesis.preparation.mps import MPS, factorise, norm
+from hypq.synthesis.preparation.tucker import along, compressed
 
 MOST_QUBITS = 62
 # For one, two and more axes: nodes along a piece, and samples in all.
@@ -29,11 +29,11 @@ _MOST_SAMPLES = (1 << 17, 1 << 21, 1 << 23)
 _TIE = 1.2
 
 
-class Sampled(NamedTuple):
-    """A core and a chain an axis, within `error` in L2 of the cell averages."""
+class SampledFactor(NamedTuple):
+    """Cell averages as a Tucker core and an MPS for each axis, within `error` in L2."""
 
     core: Array
-    chains: list[Chain]
+    mps_list: list[MPS]
     error: float
 
 
@@ -79,10 +79,11 @@ def piecewise(
     precision: float,
     turn: float = 0.0,
     worst: float = math.inf,
-) -> Sampled:
-    """Aims at a relative error of `precision`; the core is not finite if the formula is not.
+) -> SampledFactor:
+    """Approximates a formula's cell averages, aiming at a relative error of `precision`.
 
-    The error is infinite, and there are no chains, if it would be above `worst`.
+    The core is not finite if the formula is not. An error above `worst` is given as infinite, with
+    no MPS.
 
     `meshes` has the formula's own axes. With one, the formula may be multiplied, before it is
     averaged, by a wave that is 1 at each cell's centre and advances `turn` radians across the cell.
@@ -90,7 +91,7 @@ def piecewise(
     kind = min(len(meshes), len(_POINTS)) - 1
     points, pieces = _POINTS[kind], [_covering(mesh) for mesh in meshes]
     if math.prod(points * len(each.level) for each in pieces) > _MOST_SAMPLES[kind]:
-        return Sampled(np.zeros(1), [], math.inf)
+        return SampledFactor(np.zeros(1), [], math.inf)
     with np.errstate(all="ignore"):
         while True:
             bounds, influence = enclose(formula, *_corners(pieces)), _influence(pieces)
@@ -105,21 +106,21 @@ def piecewise(
         places = [each.place((abscissae[:, None] + 1) / 2).T.ravel() for each in pieces]
         table = sample(formula, np.ix_(*places))
     if not np.isfinite(table).all():
-        return Sampled(np.full(1, np.nan), [], math.inf)
+        return SampledFactor(np.full(1, np.nan), [], math.inf)
     error = _total_error(pieces, bounds, table, points)
     for axis, each in enumerate(pieces):
         shape = [-1 if other == axis else 1 for other in range(len(pieces))]
         table = table * np.sqrt(np.outer(each.size, weights / 2)).reshape(shape)
     if error > worst * norm(table):
-        return Sampled(np.zeros(1), [], math.inf)
+        return SampledFactor(np.zeros(1), [], math.inf)
     core, bases = compressed(table)
-    chains = []
+    mps_list = []
     for axis, (each, basis) in enumerate(zip(pieces, bases, strict=True)):
         coefficients = basis.reshape(len(basis), -1, points) @ _legendre(points, abscissae, weights)
-        coordinates, chain = _chain(each, coefficients.swapaxes(0, 1), turn)
+        coordinates, mps = _mps(each, coefficients.swapaxes(0, 1), turn)
         core = along(core, axis, coordinates)
-        chains.append(chain)
-    return Sampled(core, chains, error)
+        mps_list.append(mps)
+    return SampledFactor(core, mps_list, error)
 
 
 def _covering(mesh: Mesh) -> _Pieces:
@@ -212,15 +213,15 @@ def _halving(points: int) -> Array:
     return np.asarray(np.stack(halves, axis=1) * np.tri(points)[:, None])
 
 
-def _chain(pieces: _Pieces, coefficients: Array, turn: float) -> tuple[Array, Chain]:
-    """The cell averages of functions given as [piece, function, degree], from the last bit up."""
+def _mps(pieces: _Pieces, coefficients: Array, turn: float) -> tuple[Array, MPS]:
+    """The MPS of the cell averages of polynomials given as [piece, function, degree]."""
     qubits, (_, functions, points) = pieces.mesh.qubits, coefficients.shape
     depth = max(qubits + math.ceil(math.log2(max(1, abs(turn)))), int(pieces.level.max()))
     abscissae, weights = leggauss(2 * points)
     wave = np.exp(0.5j * turn * 2.0 ** (qubits - depth) * abscissae)[:, None]
     polynomials = _legendre(points, abscissae, weights).T @ (np.sqrt(weights / 2)[:, None] * wave)
     polynomials = polynomials if turn else np.eye(points, 1)
-    index, held, chain = np.zeros(0, int), np.zeros((0, functions, 1)), []
+    index, held, mps = np.zeros(0, int), np.zeros((0, functions, 1)), []
     for level in range(depth, -1, -1):
         here = pieces.level == level
         index = np.concatenate([index, pieces.number[here]])
@@ -237,7 +238,7 @@ def _chain(pieces: _Pieces, coefficients: Array, turn: float) -> tuple[Array, Ch
             merged = (phases if turn else np.ones(2)) @ stacked / math.sqrt(2)
         else:
             merged, basis = factorise(stacked.reshape(len(stacked), -1))
-            chain.append(basis.reshape(len(basis), 2, -1))
+            mps.append(basis.reshape(len(basis), 2, -1))
         polynomials, index = merged[:points], parents
         held = merged[points:].reshape(len(parents), functions, merged.shape[1])
-    return held[0], chain[::-1]
+    return held[0], mps[::-1]

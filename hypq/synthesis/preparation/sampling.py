@@ -1,4 +1,4 @@
-"""From formulas to the state that they describe, a factor at a time."""
+"""Samples formulas into a state in Tucker form, one separable factor at a time."""
 
 from __future__ import annotations
 
@@ -18,11 +18,11 @@ from hypq.model.encoding import Encoding, Mesh
 from hypq.model.formula import Array, Constant, Coordinate, Formula, Table, nodes
 from hypq.model.quadrature import UnresolvedError
 from hypq.model.separation import Sum, combined, separate, unseparated
-from hypq.synthesis.preparation.blocks import MOST_CX, TooRoughError
-from hypq.synthesis.preparation.chains import Chain, below, chain_of, merge, norm
-from hypq.synthesis.preparation.piecewise import MOST_QUBITS, Sampled, piecewise
+from hypq.synthesis.preparation.entangled import MOST_CX, TooRoughError
+from hypq.synthesis.preparation.mps import MPS, below, merge, mps_of, norm
+from hypq.synthesis.preparation.piecewise import MOST_QUBITS, SampledFactor, piecewise
 from hypq.synthesis.preparation.structure import is_noise
-from hypq.synthesis.preparation.tensors import Tensor, along, decomposed, tensor_on
+from hypq.synthesis.preparation.tucker import TuckerState, along, decomposed, tucker_state
 from hypq.synthesis.preparation.waves import waves
 
 _SMALL_TABLE = 1 << 16
@@ -44,13 +44,13 @@ class TooLargeError(HypqError):
         self.way_out = way_out
 
 
-class Target(NamedTuple):
-    """scale·(a wave that advances `turns[a]` a cell on axis a)·tensor, within scale·error.
+class SampledState(NamedTuple):
+    """The data as scale·wave·tensor, within scale·error. The tensor has norm 1, unless scale is 0.
 
-    The tensor has norm 1, unless the scale is 0.
+    The plane wave advances `turns[a]` a cell on axis a.
     """
 
-    tensor: Tensor
+    tensor: TuckerState
     scale: float
     error: float
     turns: tuple[Fraction, ...]
@@ -60,29 +60,31 @@ class _Factor(NamedTuple):
     """Data on some axes, times a wave that advances `turn` a cell."""
 
     axes: tuple[int, ...]
-    sampled: Sampled
+    sampled: SampledFactor
     turn: Fraction = Fraction(0)
 
 
-def target_of(formulas: Sequence[Formula], encoding: Encoding, tolerance: float) -> Target:
-    """The unnormalised state, sampled within a small part of the tolerance where that can be."""
+def sampled_state(
+    formulas: Sequence[Formula], encoding: Encoding, tolerance: float
+) -> SampledState:
+    """Samples the formulas, within a small part of the tolerance where that can be done."""
     if any(mesh.qubits > MOST_QUBITS for mesh in encoding.meshes):
         raise TooLargeError(
             f"an axis, with the room for what leaves it, has more than 2^{MOST_QUBITS} cells",
             "use fewer cells or a shorter time",
         )
     if encoding.weights is not None or 1 << encoding.data_qubits <= _SMALL_TABLE:
-        return _whole(formulas, encoding, tolerance)
+        return _tabulated(formulas, encoding, tolerance)
     with suppress(NotFiniteError, UnresolvedError):
-        return _Sampler(encoding, tolerance).target(formulas, separate)
-    return _Sampler(encoding, tolerance).target(formulas, unseparated)
+        return _Sampler(encoding, tolerance).state(formulas, separate)
+    return _Sampler(encoding, tolerance).state(formulas, unseparated)
 
 
-def table_target(table: Array, limits: Sequence[int], error: float = 0.0) -> Target:
-    return _normalised(tensor_on(*_decomposed(table), limits), 1.0, error, ())
+def table_state(table: Array, limits: Sequence[int], error: float = 0.0) -> SampledState:
+    return _normalised(tucker_state(*_decomposed(table), limits), 1.0, error, ())
 
 
-def _decomposed(table: Array) -> tuple[Array, list[Chain]]:
+def _decomposed(table: Array) -> tuple[Array, list[MPS]]:
     if not np.isfinite(table).all():
         raise NotFiniteError
     # Decomposing this much noise would take a minute, only to end in the same refusal.
@@ -91,14 +93,16 @@ def _decomposed(table: Array) -> tuple[Array, list[Chain]]:
     return decomposed(table)
 
 
-def _normalised(tensor: Tensor, scale: float, error: float, turns: tuple[Fraction, ...]) -> Target:
+def _normalised(
+    tensor: TuckerState, scale: float, error: float, turns: tuple[Fraction, ...]
+) -> SampledState:
     size = norm(tensor.core)
     if size < 1e-300:
-        return Target(tensor, 0.0, math.inf if error > 1e-300 else 0.0, turns)
-    return Target(tensor._replace(core=tensor.core / size), scale * size, error / size, turns)
+        return SampledState(tensor, 0.0, math.inf if error > 1e-300 else 0.0, turns)
+    return SampledState(tensor._replace(core=tensor.core / size), scale * size, error / size, turns)
 
 
-def _whole(formulas: Sequence[Formula], encoding: Encoding, tolerance: float) -> Target:
+def _tabulated(formulas: Sequence[Formula], encoding: Encoding, tolerance: float) -> SampledState:
     if 1 << encoding.data_qubits > MOST_TABULATED:
         raise TooLargeError(
             f"in a varying medium it is a table, of at most {MOST_TABULATED:,} values"
@@ -109,7 +113,7 @@ def _whole(formulas: Sequence[Formula], encoding: Encoding, tolerance: float) ->
         state = encoding.state_of(fields)
         error = norm(errors @ abs(encoding.to_state.T) * encoding.weight_table())
     sizes = [*(mesh.qubits for mesh in encoding.meshes), encoding.comp_qubits]
-    return table_target(_padded(state, sizes), _limits(encoding), error)
+    return table_state(_padded(state, sizes), _limits(encoding), error)
 
 
 def _precision(tolerance: float, axes: int) -> float:
@@ -118,7 +122,7 @@ def _precision(tolerance: float, axes: int) -> float:
 
 
 def _limits(encoding: Encoding) -> list[int]:
-    """An open axis has no state that must be exactly empty."""
+    """How many basis states of each register may hold amplitude: on an open axis, all."""
     cells = (1 << mesh.qubits if mesh.open else mesh.cells for mesh in encoding.meshes)
     return [*cells, encoding.components]
 
@@ -135,22 +139,22 @@ class _Sampler:
         self.known: dict[Formula, list[_Factor]] = {}
         self.ones = [_Factor((axis,), _ones(mesh)) for axis, mesh in enumerate(self.meshes)]
 
-    def target(self, formulas: Sequence[Formula], split: Callable[[Formula], Sum]) -> Target:
+    def state(self, formulas: Sequence[Formula], split: Callable[[Formula], Sum]) -> SampledState:
         terms = list(self._terms(formulas, split))
         if not all(np.isfinite(column).all() for column, _ in terms):
             raise NotFiniteError
         if not terms:
-            return table_target(np.zeros(2), [2])
-        turns, chains, coordinates = [], [], []
+            return table_state(np.zeros(2), [2])
+        turns, mps_list, coordinates = [], [], []
         for axis in range(len(self.meshes)):
             on_axis = {id(f): f for _, factors in terms for f in factors if axis in f.axes}
             # A wave that every term shares is left for a layer of phases at the end.
             shared = {factor.turn for factor in on_axis.values()}
             turns.append(shared.pop() if len(shared) == 1 else Fraction(0))
-            found, chain = merge([_waving(f, axis, f.turn - turns[-1]) for f in on_axis.values()])
+            found, mps = merge([_modulated(f, axis, f.turn - turns[-1]) for f in on_axis.values()])
             coordinates.append(dict(zip(on_axis, found, strict=True)))
-            chains.append(chain)
-        if math.prod(len(chain[0]) for chain in chains) > 4 * MOST_TABULATED:
+            mps_list.append(mps)
+        if math.prod(len(mps[0]) for mps in mps_list) > 4 * MOST_TABULATED:
             raise TooLargeError("it is a sum of too many different shapes", "use fewer terms")
         core, error = np.zeros(1), 0.0
         for column, factors in terms:
@@ -164,10 +168,8 @@ class _Sampler:
             order = np.argsort([axis for factor in factors for axis in factor.axes])
             core = core + term.transpose(*order, len(order))
             error += (most - sure) * norm(column)
-        place, components = chain_of(
-            np.eye(self.encoding.components, 1 << self.encoding.comp_qubits)
-        )
-        tensor = tensor_on(core @ place, [*chains, components], _limits(self.encoding))
+        place, components = mps_of(np.eye(self.encoding.components, 1 << self.encoding.comp_qubits))
+        tensor = tucker_state(core @ place, [*mps_list, components], _limits(self.encoding))
         scale = 2.0 ** (sum(mesh.qubits for mesh in self.meshes) / 2)
         return _normalised(tensor, scale, error, tuple(turns))
 
@@ -183,7 +185,7 @@ class _Sampler:
                     yield coefficient * column, (*chosen, *flat)
 
     def _sampled(self, formula: Formula) -> list[_Factor]:
-        """A sum that equals the formula."""
+        """Sampled factors whose sum is the formula."""
         if formula not in self.known:
             self.known[formula] = self._sample(formula, tuple(sorted(formula.axes)))
             if not all(np.isfinite(each.sampled.core).all() for each in self.known[formula]):
@@ -216,8 +218,8 @@ class _Sampler:
         edges = [m.edges if a in axes else np.arange(2.0) for a, m in enumerate(self.meshes)]
         table, errors = averages_and_errors([formula], edges, _precision(self.tolerance, len(axes)))
         table, root = table.reshape([mesh.cells for mesh in meshes]), math.sqrt(size)
-        core, chains = _decomposed(_padded(table, [mesh.qubits for mesh in meshes]))
-        return [_Factor(axes, Sampled(core / root, chains, norm(errors) / root))]
+        core, mps_list = _decomposed(_padded(table, [mesh.qubits for mesh in meshes]))
+        return [_Factor(axes, SampledFactor(core / root, mps_list, norm(errors) / root))]
 
     def _wave(self, axis: int, number: float, envelope: Formula) -> _Factor:
         if not math.isfinite(number):
@@ -231,21 +233,21 @@ class _Sampler:
             # The wave number is rounded, which tells at the far end of the axis.
             slip = 2e-16 * abs(number) * float(max(abs(mesh.low), abs(mesh.high)))
             error = sampled.error + slip * norm(sampled.core)
-            sampled = Sampled(sampled.core * start, sampled.chains, error)
+            sampled = SampledFactor(sampled.core * start, sampled.mps_list, error)
         return _Factor((axis,), sampled, frequency * mesh.width)
 
 
-def _ones(mesh: Mesh) -> Sampled:
+def _ones(mesh: Mesh) -> SampledFactor:
     sites = [np.full((1, 2, 1), math.sqrt(0.5))] * mesh.qubits
-    (coordinates,), chain = merge([below(sites, mesh.cells)])
-    return Sampled(coordinates[0], [chain], 0.0)
+    (coordinates,), mps = merge([below(sites, mesh.cells)])
+    return SampledFactor(coordinates[0], [mps], 0.0)
 
 
-def _waving(factor: _Factor, axis: int, turn: Fraction) -> Chain:
-    chain = factor.sampled.chains[factor.axes.index(axis)]
+def _modulated(factor: _Factor, axis: int, turn: Fraction) -> MPS:
+    mps = factor.sampled.mps_list[factor.axes.index(axis)]
     if not turn:
-        return chain
-    angles = (math.tau * float(turn * 2**bit % 1) for bit in reversed(range(len(chain))))
+        return mps
+    angles = (math.tau * float(turn * 2**bit % 1) for bit in reversed(range(len(mps))))
     return [
-        site * np.array([[1], [cmath.exp(1j * a)]]) for site, a in zip(chain, angles, strict=True)
+        site * np.array([[1], [cmath.exp(1j * a)]]) for site, a in zip(mps, angles, strict=True)
     ]

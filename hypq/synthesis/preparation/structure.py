@@ -1,4 +1,4 @@
-"""What can be taken out of a state, or must be kept in it, before it is swept."""
+"""Finds structure that makes a state cheaper to prepare: symmetry, phases and qubit order."""
 
 from __future__ import annotations
 
@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from hypq.model.formula import Array
-from hypq.synthesis.preparation.chains import below, chain_of, merge, mixed, truncated, weight
-from hypq.synthesis.preparation.tensors import Register, Tensor, along
+from hypq.synthesis.preparation.mps import below, merge, mps_of, superposed, truncated, weight
+from hypq.synthesis.preparation.tucker import Register, TuckerState, along
 
 # An asymmetry or an imaginary part of this weight is taken for rounding, whatever the budget.
 _NEGLIGIBLE = 1e-23
-_MOST_WOVEN = 22
+_MOST_INTERLEAVED = 22
 
 
 class Reduced(NamedTuple):
     """The orthogonal projection of a state, and the weight that it loses."""
 
-    tensor: Tensor
+    tensor: TuckerState
     leak: float
 
 
@@ -42,7 +42,10 @@ def _is_flat(values: Array) -> bool:
 
 
 def without_phases(amplitudes: Array) -> tuple[Array, list[float], float] | None:
-    """(v, φ, γ) with real v and amplitudes[j] = v[j]·exp(iγ + i·Σ φ[q]·bit q of j), if any."""
+    """Factors amplitudes into real ones and one phase gate a qubit, if that can be done.
+
+    Returns (v, φ, γ) with amplitudes[j] = v[j]·exp(iγ + i·Σ φ[q]·bit q of j).
+    """
     # Squaring removes v's signs. Summing each qubit out in turn leans on the large entries.
     squares, angles = amplitudes**2 / np.maximum(abs(amplitudes), 1e-300), []
     phases = np.zeros(1)
@@ -57,27 +60,27 @@ def without_phases(amplitudes: Array) -> tuple[Array, list[float], float] | None
     return (turned.real, angles, overall) if weight(turned.imag) <= _NEGLIGIBLE else None
 
 
-def woven(tensor: Tensor) -> Tensor | None:
-    """One register that takes a bit from each in turn, which suits an oblique front or ridge."""
-    if len(tensor.registers) < 2 or len(tensor.qubits) > _MOST_WOVEN:
+def interleaved(tensor: TuckerState) -> TuckerState | None:
+    """The state on one register that takes a bit from each in turn, as suits an oblique front."""
+    if len(tensor.registers) < 2 or len(tensor.qubits) > _MOST_INTERLEAVED:
         return None
     rounds = zip_longest(*(register.qubits for register in tensor.registers))
     qubits = tuple(qubit for each in rounds for qubit in each if qubit is not None)
     order = [tensor.qubits[::-1].index(qubit) for qubit in qubits]
     table = tensor.amplitudes().reshape([2] * len(qubits)).transpose(order)
-    core, chain = chain_of(table.reshape(1, -1))
-    return Tensor(core[0], (Register(qubits, chain, table.size),))
+    core, mps = mps_of(table.reshape(1, -1))
+    return TuckerState(core[0], (Register(qubits, mps, table.size),))
 
 
-def folded(tensor: Tensor, axis: int, budget: float) -> tuple[Reduced, int] | None:
-    """The lower half of a register on which the state is even or odd, and the mirror's sign."""
+def folded(tensor: TuckerState, axis: int, budget: float) -> tuple[Reduced, int] | None:
+    """If the state is even or odd on a register: the state on its lower half, and the sign."""
     register = tensor.registers[axis]
     if register.padded or len(register.qubits) < 3:
         return None
-    top, *lower = register.chain
+    top, *lower = register.mps
     mirrored = [site[:, ::-1] for site in lower]
-    (near, far), chain = merge([mixed(top[:, 0], lower), mixed(top[:, 1], mirrored)])
-    half = Register(register.qubits[1:], chain, register.limit // 2, mirrored=True)
+    (near, far), mps = merge([superposed(top[:, 0], lower), superposed(top[:, 1], mirrored)])
+    half = Register(register.qubits[1:], mps, register.limit // 2, mirrored=True)
     for sign in (1, -1):
         leak = weight(along(tensor.core, axis, near - sign * far)) / 2
         if leak <= max(budget, _NEGLIGIBLE):
@@ -86,12 +89,12 @@ def folded(tensor: Tensor, axis: int, budget: float) -> tuple[Reduced, int] | No
     return None
 
 
-def within_limit(tensor: Tensor, axis: int, budget: float) -> Reduced:
-    """Simplifies a padded register, keeping its padding empty.
+def truncated_below_limit(tensor: TuckerState, axis: int, budget: float) -> Reduced:
+    """Truncates the MPS of a padded register, keeping its padding exactly empty.
 
-    An approximate circuit would spill into the padding, so all approximation is done here, and
-    the result is loaded exactly. Where the data ends by a power of two, the register shrinks to
-    that and loses its padding.
+    An approximate circuit would spill into the padding, so all approximation is done here, and the
+    result is loaded exactly. Where the data ends by a power of two, the register shrinks to that
+    and loses its padding.
     """
     register, vectors = tensor.registers[axis], tensor.weighted(axis)
     size, limit = len(register.qubits), register.limit
@@ -105,24 +108,24 @@ def within_limit(tensor: Tensor, axis: int, budget: float) -> Reduced:
         limit, leak = rounder, weight(whole - part)
     if limit.bit_count() == 1:
         dropped = size - max(1, limit.bit_length() - 1)
-        zeros = np.eye(len(register.chain[0]))
-        for site in register.chain[:dropped]:
+        zeros = np.eye(len(register.mps[0]))
+        for site in register.mps[:dropped]:
             zeros = zeros @ site[:, 0]
-        kept = Register(register.qubits[dropped:], register.chain[dropped:], max(limit, 2))
+        kept = Register(register.qubits[dropped:], register.mps[dropped:], max(limit, 2))
         return Reduced(tensor.rebased(axis, zeros, kept), leak)
     threshold = budget
     while threshold > 1e-4 * budget:
         heavy = np.linalg.norm(vectors[0], axis=(1, 2)) ** 2 > threshold * total
         heavy[0] = True
         simple = below(truncated([vectors[0][heavy], *vectors[1:]], threshold)[0], limit)
-        (spanning,), chain = merge([simple])
+        (spanning,), mps = merge([simple])
         _, values, rows = np.linalg.svd(spanning, full_matrices=False)
         # Faint directions are mostly rounding, and need not respect the limit.
-        chain = mixed(rows[values**2 >= min(values[0] ** 2, threshold / 100)], chain)
-        (old, new), _ = merge([register.chain, chain])
+        mps = superposed(rows[values**2 >= min(values[0] ** 2, threshold / 100)], mps)
+        (old, new), _ = merge([register.mps, mps])
         overlaps = old @ new.conj().T
         leak = weight(along(tensor.core, axis, old - overlaps @ new))
         if leak <= budget:
-            return Reduced(tensor.rebased(axis, overlaps, register._replace(chain=chain)), leak)
+            return Reduced(tensor.rebased(axis, overlaps, register._replace(mps=mps)), leak)
         threshold /= 3
     return Reduced(tensor, 0.0)

@@ -1,4 +1,4 @@
-"""Plane waves taken out of a formula, so that they need not be sampled."""
+"""Factors plane waves out of a formula, so that only their envelopes need sampling."""
 
 from __future__ import annotations
 

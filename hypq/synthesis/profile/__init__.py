@@ -1,4 +1,4 @@
-"""Phases that follow a function of position."""
+"""Diagonal gates whose phase is a function of position, such as a potential's."""
 
 from hypq.synthesis.profile.phase import ProfilePhase, profile_phase
 

@@ -1,4 +1,4 @@
-"""Rewriting formulas, so that equal parts are one object and cancel in sums."""
+"""Rewrites formulas so that equal parts are one object, and cancel in sums."""
 
 from __future__ import annotations
 
@@ -6,25 +6,17 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from hypq.model.formula import (
-    OPERATIONS,
-    Apply,
-    Constant,
-    Coordinate,
-    Formula,
-    evaluate,
-    nodes,
-)
+from hypq.model.formula import OPERATIONS, Apply, Constant, Coordinate, Formula, evaluate, nodes
 
 # A linear combination of formulas. Its constant is the weight of `ONE`.
-Sum = dict[Formula, float]
+LinearCombination = dict[Formula, float]
 ONE = Constant(1.0)
 
 _ROUNDING = 2.0**-50
 
 
 class Algebra:
-    """Makes formulas, folding constants, and never the same one twice."""
+    """A hash-consing factory of formulas: it folds constants, and never makes one twice."""
 
     def __init__(self) -> None:
         self._made: dict[object, Formula] = {("constant", 1.0): ONE}
@@ -50,7 +42,7 @@ class Algebra:
         return self._made.setdefault((operation, operands), Apply(operation, operands))
 
     def _split_extreme(self, test: str, left: Formula, right: Formula) -> Formula | None:
-        """max(|x|, |y|) < r is a box, which shows once each test is on a single axis."""
+        """Splits a test such as max(|x|, |y|) < r into tests on one axis each, if it can."""
         for side, both in ((left, "max"), (right, "min")):
             if isinstance(side, Apply) and side.operation in ("min", "max") and len(side.axes) > 1:
                 pairs = [(x, right) if side is left else (left, x) for x in side.operands]
@@ -75,7 +67,7 @@ class Algebra:
             return self.coordinate(node.axis)
         return node if node.axes else self.constant(complex(evaluate(node, ())))
 
-    def by_axes(self, terms: Sum) -> list[Formula]:
+    def by_axes(self, terms: LinearCombination) -> list[Formula]:
         """The sum's terms, gathered into one formula for each set of axes."""
         groups: dict[frozenset[int], Formula] = {}
         for term, weight in terms.items():
@@ -85,9 +77,9 @@ class Algebra:
         return list(groups.values())
 
 
-def summands(formula: Formula) -> Sum:
-    """The real part of a formula, opened through its sums and constant factors."""
-    weights, terms = {formula: 1.0}, Sum()
+def summands(formula: Formula) -> LinearCombination:
+    """The real part of a formula as a linear combination, through its sums and constant factors."""
+    weights, terms = {formula: 1.0}, LinearCombination()
     for node in reversed(nodes(formula)):
         weight = weights.get(node, 0.0)
         if not weight:
@@ -119,7 +111,7 @@ def _linear_parts(node: Formula) -> list[tuple[Formula, float]]:
     return []
 
 
-def difference(left: Mapping[Formula, float], right: Mapping[Formula, float]) -> Sum:
+def difference(left: Mapping[Formula, float], right: Mapping[Formula, float]) -> LinearCombination:
     """left - right, without the terms that cancel to rounding."""
     pairs = {term: (left.get(term, 0.0), right.get(term, 0.0)) for term in (*left, *right)}
     return {term: a - b for term, (a, b) in pairs.items() if not abs(a - b) < _ROUNDING * abs(a)}

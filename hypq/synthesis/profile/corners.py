@@ -1,4 +1,4 @@
-"""The gate for a sum over corners: comparators raise flags, and phases on parities do the rest."""
+"""Synthesises a piecewise phase: comparators set flags, and a phase polynomial does the rest."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from hypq.circuit.builder import Builder
 from hypq.circuit.cost import cheapest
 from hypq.circuit.gates import Gate
 from hypq.synthesis.arithmetic.compare import at_least
-from hypq.synthesis.arithmetic.parities import add_parity_phases
+from hypq.synthesis.arithmetic.phase_polynomial import add_parity_phases
 from hypq.synthesis.profile.lines import Line
 from hypq.synthesis.profile.pieces import Corner
 from hypq.synthesis.profile.polynomial import Terms
@@ -32,7 +32,7 @@ def rough_cx(corners: Mapping[Corner, Terms], lines: Sequence[Line], labels: Ter
 def corner_gate(
     corners: Mapping[Corner, Terms], lines: Sequence[Line], labels: Terms, qubits: int
 ) -> Gate:
-    """exp(-i·g(label)·Σ [x ≥ corner]·f_corner(x)), with g and each f given as Walsh series.
+    """The diagonal exp(-i·g(label)·Σ [x ≥ corner]·f_corner(x)), for Walsh series g and f.
 
     It takes a comparator for each bound and a CX or two a term, which `rough_cx` adds up.
     """
@@ -59,7 +59,7 @@ def corner_gate(
 
 
 def _add_product(builder: Builder, series: Terms, factor: Terms, lines: Sequence[Line]) -> None:
-    """exp(-i·c·Z) is exp(-i·c) times a phase of 2c on the parity."""
+    """Appends exp(-i·series·factor). Each exp(-i·c·Z) is exp(-i·c) and a phase 2c on a parity."""
     angles: Terms = {}
     for left, a in series.items():
         for right, b in factor.items():

@@ -1,4 +1,4 @@
-"""Where along one axis a formula passes from one branch to another."""
+"""Finds the cells along one axis at which a formula passes from one branch to another."""
 
 from __future__ import annotations
 
@@ -58,7 +58,7 @@ def _changes(indices: Array, values: Array) -> list[int] | None:
 
 
 def _by_bisection(switch: Formula, line: Line) -> list[int] | None:
-    """Splits runs of cells until bounds show each to be constant, so no thin layer is missed."""
+    """Finds the cuts by splitting runs of cells until interval bounds show each to be constant."""
     size, starts = 1 << line.qubits, np.zeros(1, np.int64)
     settled = [np.array([line.start])]
     while size > 1 and len(starts):

@@ -19,10 +19,11 @@ from hypq.synthesis.profile.algebra import Algebra
 
 @dataclass(frozen=True)
 class Line:
-    """Axis `axis` on the qubits from `first` up. Only indices from `start` to `stop` occur.
+    """One axis with its mirror images folded away, on the qubits from `first` up.
 
-    On equal cells the coordinate goes on in a straight line through the padding and the unused
-    indices, so a polynomial stays one; `held` is what stops it at the domain's ends.
+    Only indices from `start` to `stop` occur. On equal cells the coordinate goes on in a straight
+    line through the padding and the unused indices, so a polynomial stays one; `held` clamps it to
+    the domain.
     """
 
     ring: Ring
@@ -136,7 +137,7 @@ def sampled(formula: Formula, lines: Sequence[Line], points: Sequence[Array]) ->
 
 
 def folding(line: Line, read: Collection[int], objective: Objective) -> Gate:
-    """From a position on the ring to the line's index, on those of its qubits that are `read`.
+    """A gate from a position on the ring to the line's index, on the qubits that are `read`.
 
     Once a mirror lies at a power of two, an image's low bits are the complement of the original's.
     So a mirror takes at most one `add_constant` and one CX a qubit.

@@ -1,4 +1,4 @@
-"""A phase proportional to a function of position, by the cheapest of the ways to write it."""
+"""Synthesises a phase proportional to a function of position, by its cheapest expansion."""
 
 from __future__ import annotations
 
@@ -18,12 +18,12 @@ from hypq.model.formula import Formula
 from hypq.options import Objective
 from hypq.schedule.ring import Ring
 from hypq.synthesis.profile.algebra import Algebra, summands
+from hypq.synthesis.profile.coefficients import cell_values
 from hypq.synthesis.profile.corners import corner_gate, rough_cx
 from hypq.synthesis.profile.lines import Line, folding, lines_of, sampled, seen_on
 from hypq.synthesis.profile.pieces import Corner, Pieces, branches, plateaus
 from hypq.synthesis.profile.polynomial import Terms
 from hypq.synthesis.profile.series import MOST_TERMS, walsh_series
-from hypq.synthesis.profile.tables import cell_values
 from hypq.synthesis.walsh import walsh_terms
 
 _MOST_CELLS_LISTED = 1 << 20
@@ -34,7 +34,7 @@ _WORTH_BUILDING = 4
 
 
 class ProfilePhase(NamedTuple):
-    """`error` bounds the error of the phase at any cell, in radians, rounding aside."""
+    """A gate, and a bound on its phase's error at any cell, in radians, rounding aside."""
 
     gate: Gate
     error: float
@@ -62,8 +62,9 @@ def profile_phase(
     objective: Objective,
     span: Span,
 ) -> ProfilePhase:
-    """|positions, l⟩ → exp(-i·angles[l]·f)|positions, l⟩, on every ring's qubits and the label's.
+    """Synthesises a phase that depends on the position and on the label l.
 
+    |positions, l⟩ → exp(-i·angles[l]·f)|positions, l⟩, on every ring's qubits and the label's.
     f is the formula at the centre of the cell `ring.cells_at(position)` on each axis. A label whose
     angle is None holds nothing. A polynomial of degree d takes about n^d/d! CX, each jump along an
     axis 7n, and any other function as many Walsh terms as `tolerance` needs, in radians.
@@ -91,7 +92,7 @@ def profile_phase(
 
 @lru_cache(maxsize=64)
 def _parts(formula: Formula, rings: tuple[Ring, ...], span: Span) -> list[_Part]:
-    """In an order that lets what exact parts leave of the tolerance go to the others."""
+    """Splits the formula by axes. Exact parts come first, and leave their budget to the others."""
     algebra, lines = Algebra(), lines_of(rings)
     parts = []
     for term in algebra.by_axes(summands(seen_on(lines, formula, algebra))):
@@ -105,7 +106,7 @@ def _parts(formula: Formula, rings: tuple[Ring, ...], span: Span) -> list[_Part]
 
 
 def _largest(formula: Formula, lines: tuple[Line, ...], span: Span) -> float:
-    """The formula's size at every cell, or at a sample of very many. Refuses what has no value."""
+    """The largest |formula| over the cells, or a sample of very many. Refuses one not finite."""
     listed = math.prod(line.ring.length for line in lines) <= _MOST_CELLS_LISTED
     points = []
     for line in lines:
@@ -124,7 +125,7 @@ def _largest(formula: Formula, lines: tuple[Line, ...], span: Span) -> float:
 
 
 def _expansions(part: _Part, tolerance: float) -> list[_Expansion]:
-    """Large tables are slow, and are made only if nothing else will do."""
+    """The ways to expand a part within tolerance. Large tables are tried only if all else fails."""
     whole = {(0,) * len(part.lines): [part.formula]}
     ways = (*part.cut_up, whole)
     quick = (_expand(pieces, part, tolerance, thorough=False) for pieces in ways)

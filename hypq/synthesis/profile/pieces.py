@@ -1,4 +1,4 @@
-"""A function as a sum over corners: each adds a smooth function wherever x ≥ corner on every axis.
+"""Writes a piecewise function as Σ [x ≥ corner on every axis]·f_corner(x), with each f smooth.
 
 A step has one corner besides the origin, and a box in the plane has four.
 """
@@ -25,7 +25,7 @@ _MOST_CORNERS = 4096
 
 
 def branches(formula: Formula, lines: Sequence[Line], confined: bool = False) -> Pieces | None:
-    """Cuts wherever a test on a single axis changes. None if there is no such test, or too many.
+    """Splits a formula where its tests on single axes change. None if none do, or too many.
 
     A branch goes on beyond its region by its own formula, where a later corner cancels it. If it is
     `confined`, it keeps its value at the region's edge instead, so that it stays finite.
@@ -93,7 +93,7 @@ def _confined(formula: Formula, line: Line, start: int, stop: int, algebra: Alge
 
 
 def plateaus(values: Array, lines: Sequence[Line]) -> Pieces | None:
-    """The corners of a table of every cell's value, in any shape. None if there are too many."""
+    """Splits a table of every cell's value into constant pieces. None if there are too many."""
     kept = [np.flatnonzero(np.r_[True, changing(values, axis)]) for axis in range(values.ndim)]
     jumps = values[np.ix_(*kept)]
     for axis in range(values.ndim):

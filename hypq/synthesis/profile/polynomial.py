@@ -16,7 +16,7 @@ _HIGHEST_POWER = 16
 
 
 def polynomial_terms(formula: Formula, lines: Sequence[Line]) -> Terms | None:
-    """None for what is no polynomial in the indices, or too long a one."""
+    """The Walsh series of a polynomial in the coordinates. None if it is not one, or too long."""
     ordered = nodes(formula)
     if not all(line.uniform for line in lines) or not all(map(_is_polynomial, ordered)):
         return None

@@ -1,4 +1,4 @@
-"""The shortest Walsh series that is within a tolerance of a formula at every cell."""
+"""Walsh truncation: the shortest series that is within a tolerance of a formula at every cell."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hypq.model.formula import Array, Formula
+from hypq.synthesis.profile.coefficients import NODES, WalshCoefficients, walsh_coefficients
 from hypq.synthesis.profile.lines import Line
 from hypq.synthesis.profile.polynomial import Terms, polynomial_terms
-from hypq.synthesis.profile.tables import NODES, Spectrum, spectrum
 from hypq.synthesis.walsh import walsh_transform
 
 MOST_TERMS = 1 << 17
@@ -26,7 +26,7 @@ _ROUNDING = 2.0**-46
 
 
 class Series(NamedTuple):
-    """`largest` bounds the function's size, even where its branch does not apply."""
+    """A truncated Walsh series, with bounds on its error and on the function at every index."""
 
     terms: Terms
     error: float
@@ -37,7 +37,7 @@ class Series(NamedTuple):
 def walsh_series(
     formula: Formula, lines: tuple[Line, ...], tolerance: float, thorough: bool
 ) -> Series | None:
-    """None if no series is short enough. Unless `thorough`, only small tables are tried."""
+    """The shortest series found, or None. Unless `thorough`, only small tables are tried."""
     lines = tuple(line for line in lines if line.axis in formula.axes)
     found: list[Series | None] = []
     exact = _polynomial(formula, lines)
@@ -66,10 +66,10 @@ def _truncated_polynomial(terms: Terms, tolerance: float) -> Series:
 def _from_tables(
     formula: Formula, lines: tuple[Line, ...], tolerance: float, thorough: bool
 ) -> Series | None:
-    """From the coarsest table that leaves most of the tolerance for dropping terms."""
+    """The series from the coarsest table that leaves most of the tolerance for dropping terms."""
     best = None
     for free in _coarsenings(lines, thorough):
-        table = spectrum(formula, lines, free)
+        table = walsh_coefficients(formula, lines, free)
         if table is not None and table.error <= _allowed(table, tolerance):
             best = table
             if table.error <= _allowed(table, tolerance) / 8:
@@ -77,7 +77,7 @@ def _from_tables(
     return None if best is None else _truncated_table(best, tolerance)
 
 
-def _allowed(table: Spectrum, tolerance: float) -> float:
+def _allowed(table: WalshCoefficients, tolerance: float) -> float:
     return max(tolerance, _ROUNDING * table.largest)
 
 
@@ -101,7 +101,7 @@ def _coarsenings(lines: Sequence[Line], thorough: bool) -> Iterator[tuple[int, .
         yield (0,) * len(lines)
 
 
-def _truncated_table(table: Spectrum, tolerance: float) -> Series | None:
+def _truncated_table(table: WalshCoefficients, tolerance: float) -> Series | None:
     """Keeps the largest terms, as few as leave the sum of the others small enough everywhere."""
     sizes = abs(table.weights).ravel()
     sizes[0] = np.inf
@@ -129,7 +129,7 @@ def _truncated_table(table: Spectrum, tolerance: float) -> Series | None:
 
 
 def _largest_value(weights: Array, without: Array) -> float:
-    """The rows belong to separate fine bits, so somewhere they all have the same sign."""
+    """The largest value of the series without these terms. Its rows add up in size somewhere."""
     rest = weights.copy()
     rest.flat[without] = 0
     return float(abs(walsh_transform(rest)).sum(axis=0).max()) * int(weights.shape[1])

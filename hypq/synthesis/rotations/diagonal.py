@@ -55,7 +55,7 @@ def _candidates(phases: Array) -> Iterator[Gate]:
 
 
 def _lowest_degree(phases: Array) -> tuple[list[list[int]], Array]:
-    """Pairs of qubits that take a CZ, and the remaining phases unwrapped.
+    """Splits the phases into CZ on pairs of qubits, and a remainder of low degree in the bits.
 
     Phases matter only modulo 2π. Written as a polynomial in the bits, each coefficient is reduced
     on its own, which undoes the wrapping of a function of low degree.

@@ -1,4 +1,4 @@
-"""Placings of the components in the register, and the known gates between them."""
+"""Finds frames one at a time, and keeps them as a graph whose edges are known gates."""
 
 from __future__ import annotations
 
@@ -18,18 +18,18 @@ from hypq.circuit.gates import Gate, Op
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
 from hypq.options import Objective
-from hypq.synthesis.rotations.action import EXACT, applied
-from hypq.synthesis.rotations.dense import generic_price, shannon_cx
+from hypq.synthesis.rotations.beam_search import MAX_QUBITS, BeamSearch
 from hypq.synthesis.rotations.labellings import EMPTY, Eigenbasis, Labellings, Labels, as_labels
 from hypq.synthesis.rotations.one_qubit import joined
-from hypq.synthesis.rotations.separation import MAX_QUBITS, Search
-from hypq.synthesis.rotations.standing import standing_gates
+from hypq.synthesis.rotations.shannon import generic_price, shannon_cx
+from hypq.synthesis.rotations.standing_waves import standing_wave_gates
+from hypq.synthesis.rotations.statevector import EXACT, applied
 from hypq.synthesis.rotations.two_qubit import without_last_phases
 from hypq.synthesis.rotations.unitary import carrying_gate
 
 _PRICED_MISFITS = 2
 _BUILT = 16
-_TIDIED_MARGIN = 2
+_ALIGNED_MARGIN = 2
 # Gates with a few more CX may have fewer T.
 _T_DETOUR = 3
 # Above the error of any accepted gate.
@@ -63,7 +63,7 @@ class Frame:
         other.links[self] = gate.inverse
 
     def route(self, other: Frame, objective: Objective) -> list[Gate]:
-        """The cheapest chain of known gates. Every frame is made with a link to an older one."""
+        """The cheapest path of known gates to another frame, by Dijkstra's algorithm."""
         ticket = count()
         queue: list[tuple[int, int, int, Frame, list[Gate]]] = [(0, 0, next(ticket), self, [])]
         reached = set()
@@ -100,10 +100,10 @@ def next_frame(
     effort: Effort,
     objective: Objective,
 ) -> Frame:
-    """A frame for the basis, linked to the given one by a gate that runs `uses` times.
+    """Finds a frame for the basis, and links it to `frame` by a gate that runs `uses` times.
 
-    The new frame is whatever that gate makes of the old one, so no phase needs setting right.
-    The gate may end in CX that spare each of `visits` blocks the gathering of its parities.
+    The new frame is whatever that gate makes of the old one, so no phase needs correcting. The gate
+    may end in CX that save each of the basis's `visits` from computing its parities.
     """
     vectors = frame.embedding @ basis.vectors
     qubits = qubits_for(len(vectors))
@@ -114,7 +114,7 @@ def next_frame(
         limit = shannon_cx(qubits) * (3 if objective == "t" else 1)
         starts: list[Gate] = []
         if qubits in (3, 4):
-            starts += standing_gates(frame.embedding, basis, options, limit)
+            starts += standing_wave_gates(frame.embedding, basis, options, limit)
         if qubits <= 3 or not starts:
             starts.append(idle)
         if effort is Effort.HADAMARDS:
@@ -131,9 +131,9 @@ def next_frame(
         gate = _dense(vectors, basis, options, objective)
         found.append((price(gate, objective), gate))
     if visits and effort is not Effort.PLAIN:
-        near = min(total for total, _ in found) + _TIDIED_MARGIN
+        near = min(total for total, _ in found) + _ALIGNED_MARGIN
         found = [
-            _tidied(total, gate, vectors, basis, options, visits / uses)
+            _aligned(total, gate, vectors, basis, options, visits / uses)
             for total, gate in found
             if total <= near
         ]
@@ -152,9 +152,9 @@ def _searched(
     limit: int,
     objective: Objective,
 ) -> Iterator[tuple[float, Gate]]:
-    """Gates that separate the classes, each with its price and its share of any extra terms."""
+    """Gates that separate the classes, each with its price, extra Walsh terms included."""
     head = cost(start).cx
-    search = Search(applied(start, vectors), basis.classes, limit - head, options.best)
+    search = BeamSearch(applied(start, vectors), basis.classes, limit - head, options.best)
     priced: Counter[int] = Counter()
     built, lowest = 0, math.inf
     for spent, state in search:
@@ -179,10 +179,10 @@ def _searched(
             return
 
 
-def _tidied(
-    total: float, gate: Gate, vectors: Array, basis: Eigenbasis, options: Labellings, blocks: float
+def _aligned(
+    total: float, gate: Gate, vectors: Array, basis: Eigenbasis, options: Labellings, visits: float
 ) -> tuple[float, Gate]:
-    chosen, extra = options.tidying(as_labels(_labels(applied(gate, vectors), basis)), blocks)
+    chosen, extra = options.alignment(as_labels(_labels(applied(gate, vectors), basis)), visits)
     builder = Builder(gate.width)
     builder.inline(gate, range(gate.width))
     for control, target in chosen:

@@ -1,4 +1,8 @@
-"""Where each eigenbasis sits in the component register, and the rotations between them."""
+"""Chooses a frame for each eigenbasis, and synthesises the changes of basis between them.
+
+A frame is an isometry from the components into the register that leaves each basis state with
+eigenvectors of one class. Their order, their phases and their mixing within a class are free.
+"""
 
 from __future__ import annotations
 
@@ -11,10 +15,10 @@ from hypq.circuit.cost import price
 from hypq.circuit.gates import Gate
 from hypq.model.encoding import qubits_for
 from hypq.options import Objective
-from hypq.synthesis.rotations.dense import generic_price
 from hypq.synthesis.rotations.frame_graph import Effort, Frame, next_frame
 from hypq.synthesis.rotations.labellings import Eigenbasis, Labellings, Labels
 from hypq.synthesis.rotations.one_qubit import joined
+from hypq.synthesis.rotations.shannon import generic_price
 from hypq.synthesis.rotations.unitary import carrying_gate
 
 __all__ = ["Eigenbasis", "Frames", "choose_frames"]
@@ -27,7 +31,7 @@ _REGROWTHS = {2: 2, 3: 2, 4: 1}
 
 
 class Frames:
-    """Each basis has an isometry V from the components into the register.
+    """The chosen frames: for each basis, an isometry V from the components into the register.
 
     `labels[a][s]` is the class that state s holds in basis a, or None if it never holds amplitude.
     """
@@ -39,7 +43,7 @@ class Frames:
         self._gates: dict[tuple[int | None, int | None], Gate] = {}
 
     def transition(self, source: int | None, target: int | None) -> Gate:
-        """Takes V_source·ψ to V_target·ψ. None stands for the user's components, in order."""
+        """The gate that takes V_source·ψ to V_target·ψ. None is the user's components, in order."""
         if (source, target) not in self._gates:
             if (target, source) in self._gates:
                 gate = self._gates[target, source].inverse
@@ -64,7 +68,11 @@ class Frames:
 
 
 def choose_frames(bases: Sequence[Eigenbasis], traffic: Traffic, objective: Objective) -> Frames:
-    """Frames that keep Σ traffic × transition + Σ load × Walsh terms low."""
+    """Chooses frames in which the changes of basis and the phases between them are cheap.
+
+    `traffic` counts the changes from each basis to each other. The search is heuristic, and aims at
+    the least Σ traffic × transition + Σ load × Walsh terms.
+    """
     return Frames(_Planner(bases, traffic, objective).best(), objective)
 
 
@@ -89,7 +97,7 @@ class _Planner:
         return min((layout for effort in ways for layout in self._trees(effort)), key=self._total)
 
     def _settled(self, layout: _Layout) -> bool:
-        """Whether only the way in and the way out are left to pay for."""
+        """Whether nothing is left to improve but the gates from and to the user's components."""
         return all(
             options.price(layout[a].labels) <= options.lowest
             for a, options in enumerate(self._options)
@@ -100,7 +108,7 @@ class _Planner:
         for a, options in enumerate(self._options):
             total += options.price(layout[a].labels)
             if self._objective == "cx":
-                total += self._visits(a) * options.gathering(layout[a].labels)
+                total += self._visits(a) * options.parity_cx(layout[a].labels)
         return total + sum(n * self._distance(layout, *ends) for ends, n in self._traffic.items())
 
     def _distance(self, layout: _Layout, source: int | None, target: int | None) -> int:
@@ -115,7 +123,7 @@ class _Planner:
         return self._traffic.get((a, b), 0) + self._traffic.get((b, a), 0)
 
     def _trees(self, effort: Effort) -> Iterator[_Layout]:
-        """Frames grown one from another, from the user's; then the oldest anew from the rest."""
+        """Layouts to compare: one grown from the user's frame, then with the oldest redone."""
         layout = self._grown({None: self._user}, effort)
         yield layout
         for _ in range(_REGROWTHS.get(self._qubits, 0) if len(self._bases) > 1 else 0):

@@ -6,27 +6,23 @@ import math
 
 import numpy as np
 
+from hypq.circuit.bits import gathered_bits
 from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
 from hypq.synthesis.rotations.diagonal import add_diagonal, add_multiplexed_rz
-from hypq.synthesis.rotations.matrices import (
-    NOISE,
-    checked_isometry,
-    completed,
-    dagger,
-)
+from hypq.synthesis.rotations.matrices import NOISE, checked_isometry, completed, dagger
 from hypq.synthesis.rotations.one_qubit import add_one_qubit, fused
 
 
 def gray_code(unitary: Array) -> Gate:
-    """U = G_1⋯G_n·D, where each G mixes two states that are neighbours in the Gray code.
+    """Synthesises a unitary as two-level rotations, which is the paper's construction.
 
-    Neighbours differ in one bit, so G is a one-qubit rotation controlled by all the other qubits
-    (Vartiainen, Möttönen and Salomaa). On p qubits there are at most 2^(p-1)·(2^p - 1) of them, of
-    2^(p-1) CX each, and the diagonal D takes at most 2^p - 2. An m × m matrix is padded with the
-    identity.
+    U = G_1⋯G_n·D, where each G mixes two neighbours in the Gray code, and so is a one-qubit
+    rotation controlled by all other qubits (Vartiainen, Möttönen and Salomaa). On p qubits there
+    are at most 2^(p-1)·(2^p - 1) of them, of 2^(p-1) CX each, and the diagonal D takes at most 2^p
+    - 2. An m × m matrix is padded with the identity.
     """
     qubits = qubits_for(len(unitary))
     size = 1 << qubits
@@ -35,12 +31,12 @@ def gray_code(unitary: Array) -> Gate:
     rotations = []
     for done, column in enumerate(code):
         for step in range(size - 1, done, -1):
-            kept, cleared = code[step - 1], code[step]
-            if abs(rest[cleared, column]) > NOISE / 4:
-                axis, angle = _clearing(rest[kept, column], rest[cleared, column])
+            kept, zeroed = code[step - 1], code[step]
+            if abs(rest[zeroed, column]) > NOISE / 4:
+                axis, angle = _zeroing_rotation(rest[kept, column], rest[zeroed, column])
                 turn = axis @ np.diag(np.exp([-0.5j * angle, 0.5j * angle])) @ dagger(axis)
-                rest[[kept, cleared]] = dagger(turn) @ rest[[kept, cleared]]
-                rotations.append((kept, cleared, axis, angle))
+                rest[[kept, zeroed]] = dagger(turn) @ rest[[kept, zeroed]]
+                rotations.append((kept, zeroed, axis, angle))
     builder = Builder(qubits)
     add_diagonal(builder, range(qubits), np.angle(rest.diagonal()))
     for rotation in reversed(rotations):
@@ -48,12 +44,12 @@ def gray_code(unitary: Array) -> Gate:
     return fused(builder.gate("rotate", "a unitary, by two-level rotations in Gray-code order"))
 
 
-def _clearing(kept: complex, cleared: complex) -> tuple[Array, float]:
-    """W and θ such that the first column of W·Rz(θ)·W† is parallel to (kept, cleared)."""
-    ratio = cleared / kept if abs(kept) > NOISE / 4 else cleared
+def _zeroing_rotation(kept: complex, zeroed: complex) -> tuple[Array, float]:
+    """W and θ such that the first column of W·Rz(θ)·W† is parallel to (kept, zeroed)."""
+    ratio = zeroed / kept if abs(kept) > NOISE / 4 else zeroed
     side = 1j * ratio / abs(ratio)
     axis = np.array([[1, 1], [side, -side]]) / math.sqrt(2)
-    return axis, 2 * math.atan2(abs(cleared), abs(kept))
+    return axis, 2 * math.atan2(abs(zeroed), abs(kept))
 
 
 def _add_two_level(builder: Builder, first: int, second: int, axis: Array, angle: float) -> None:
@@ -62,7 +58,7 @@ def _add_two_level(builder: Builder, first: int, second: int, axis: Array, angle
     if first > second:
         axis = axis[::-1]
     angles = np.zeros(1 << len(controls))
-    angles[sum((first >> qubit & 1) << bit for bit, qubit in enumerate(controls))] = angle
+    angles[gathered_bits(np.array(first), controls)] = angle
     add_one_qubit(builder, target, dagger(axis))
     add_multiplexed_rz(builder, controls, target, angles)
     add_one_qubit(builder, target, axis)

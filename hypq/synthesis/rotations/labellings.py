@@ -1,4 +1,4 @@
-"""Ways to lay the classes of an eigenbasis out on the states of the register."""
+"""Labellings: which class of an eigenbasis each basis state of the register holds."""
 
 from __future__ import annotations
 
@@ -29,8 +29,9 @@ _MOST_SPREAD = 8
 class Eigenbasis:
     """Eigenvectors as the columns of a unitary, and the class 0..K-1 of each.
 
-    Columns of one class always move alike, so they may be mixed. Each load is an amount for every
-    class, with the price of one Walsh term of those amounts, summed over all their uses.
+    Columns of one class always move alike, so they may be mixed. A load is a shift or phase that
+    runs in this basis: an amount for each class, and the price of one of its Walsh terms over the
+    whole run.
     """
 
     vectors: Array
@@ -39,7 +40,7 @@ class Eigenbasis:
 
 
 class Labellings:
-    """The price of a basis's Walsh terms, and the labellings that keep it low.
+    """Prices labellings by the Walsh terms of a basis's loads, and lists the cheapest.
 
     An invertible affine map of the bits permutes the Walsh terms, so it keeps the price. A
     labelling is thus a pattern on a few bits, read through as many parities of the register.
@@ -54,28 +55,28 @@ class Labellings:
         self._prices: dict[Labels, float] = {}
 
     def price(self, labels: Labels) -> float:
-        """The heaviest loads stand for all of them."""
+        """The price of all loads' Walsh terms, extrapolated from those of the heaviest few."""
         if labels not in self._prices:
             terms = sum(weight * len(masks) for masks, weight in self._masks(labels))
             self._prices[labels] = self._scale * terms
         return self._prices[labels]
 
-    def gathering(self, labels: Labels) -> float:
-        """About the CX that one block spends on bringing its parities onto single qubits."""
+    def parity_cx(self, labels: Labels) -> float:
+        """About the CX that one load spends on computing its parities onto single qubits."""
         total = sum(weight for _, weight in self._loads)
-        return sum(weight / total * _gathering(masks) for masks, weight in self._masks(labels))
+        return sum(weight / total * _parity_cx(masks) for masks, weight in self._masks(labels))
 
-    def tidying(self, labels: Labels, blocks: float) -> tuple[list[tuple[int, int]], float]:
-        """CX that pay for themselves over that many blocks; their price, with what is left."""
+    def alignment(self, labels: Labels, visits: float) -> tuple[list[tuple[int, int]], float]:
+        """CX that save more than they cost over that many visits, and the total CX with them."""
         states = range(len(labels))
         chosen: list[tuple[int, int]] = []
-        while left := blocks * self.gathering(labels):
+        while left := visits * self.parity_cx(labels):
             moved = {
                 (control, target): tuple(labels[s ^ (s >> control & 1) << target] for s in states)
                 for control, target in permutations(range(self.qubits), 2)
             }
-            cx = min(moved, key=lambda cx: self.gathering(moved[cx]))
-            if 1 + blocks * self.gathering(moved[cx]) >= left:
+            cx = min(moved, key=lambda cx: self.parity_cx(moved[cx]))
+            if 1 + visits * self.parity_cx(moved[cx]) >= left:
                 break
             chosen.append(cx)
             labels = moved[cx]
@@ -103,7 +104,7 @@ class Labellings:
 
     @cached_property
     def cheapest_patterns(self) -> list[Labels]:
-        """With each empty cell given to a class that can spread there at no cost."""
+        """The patterns at the lowest price, with each empty cell filled where that is free."""
         cheapest = [pattern for pattern in self.patterns if self.price(pattern) <= self.lowest]
         return list(dict.fromkeys(map(self._spread, cheapest)))
 
@@ -129,11 +130,11 @@ class Labellings:
         sizes = np.bincount(self._basis.classes)
         needs = -(-sizes // (1 << self.qubits - bits))
         cells = [member for member, need in enumerate(needs) for _ in range(need)]
-        spare = (1 << bits) - len(cells)
-        if spare < 0:
+        unused = (1 << bits) - len(cells)
+        if unused < 0:
             return
-        # A class may spread over spare cells: that is how a triplet sits in two qubits.
-        for count in range(spare + 1 if bits <= 2 else 1):
+        # A class may spread over unused cells: that is how a triplet sits in two qubits.
+        for count in range(unused + 1 if bits <= 2 else 1):
             for extra in combinations_with_replacement(range(len(sizes)), count):
                 limit = _ARRANGEMENTS if bits <= 3 else 1
                 for places in islice(_arrangements(len(cells) + count, bits), limit):
@@ -142,13 +143,13 @@ class Labellings:
 
 
 def images(pattern: Labels, qubits: int) -> Array:
-    """The pattern read through each choice of parities; through the low bits if they are many."""
+    """The labellings that are affine images of a pattern; only one if they are too many."""
     cells = np.array([EMPTY if member is None else member for member in pattern], np.int16)
     return distinct_rows(cells[_affine_maps(qubits_for(len(pattern)), qubits)])
 
 
 def distinct_rows(table: Array) -> Array:
-    """In order of first appearance."""
+    """The table without repeated rows, in order of first appearance."""
     rows = np.ascontiguousarray(table).view(f"V{table.shape[1] * table.itemsize}").ravel()
     return np.asarray(table[np.sort(np.unique(rows, return_index=True)[1])])
 
@@ -157,8 +158,8 @@ def as_labels(row: Array) -> Labels:
     return tuple(None if member == EMPTY else member for member in row.tolist())
 
 
-def _gathering(masks: set[int]) -> int:
-    """Two terms need one parity and their difference; beside more terms, gathering is slight."""
+def _parity_cx(masks: set[int]) -> int:
+    """The CX that compute and uncompute one or two parities; taken as 0 beside more terms."""
     if len(masks) == 2:
         first, second = masks
         masks = {min(masks, key=lambda mask: (mask.bit_count(), mask)), first ^ second}

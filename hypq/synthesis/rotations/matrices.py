@@ -20,7 +20,7 @@ def nearest_isometry(matrices: Array) -> Array:
 
 
 def checked_isometry(matrices: Array) -> Array:
-    """The matrices with their rounding errors removed; anything worse is a caller's fault."""
+    """Removes rounding errors from isometries. Raises ValueError if they are further off."""
     matrices = np.asarray(matrices, complex)
     excess = dagger(matrices) @ matrices - np.eye(matrices.shape[-1])
     if not np.abs(excess).max() < 1e-7:
@@ -29,7 +29,7 @@ def checked_isometry(matrices: Array) -> Array:
 
 
 def completed(isometry: Array) -> Array:
-    """A unitary that starts with these columns, and goes on as near the identity as it can."""
+    """Extends an isometry to a unitary, with new columns as near the identity's as can be."""
     size, given = isometry.shape
     unitary = np.zeros((size, size), complex)
     unitary[:, :given] = isometry
@@ -57,14 +57,15 @@ def sparse_basis(isometry: Array) -> Array:
 
 
 def eigenvectors(unitary: Array) -> Array:
-    """Orthonormal even where eigenvalues repeat."""
+    """A unitary's eigenvectors, orthonormal even where eigenvalues repeat."""
     return np.asarray(np.linalg.qr(np.linalg.eig(unitary)[1])[0])
 
 
 def cosine_sine(unitaries: Array) -> tuple[Array, Array, Array]:
-    """(L, θ, R) with U = (L[0] ⊕ L[1])·[[cos θ, -sin θ], [sin θ, cos θ]]·(R[0] ⊕ R[1]).
+    """The cosine-sine decomposition (L, θ, R) of each unitary of a stack.
 
-    By polar decompositions (Gawlik, Nakatsukasa and Sutton), which is stable and works on a stack.
+    U = (L[0] ⊕ L[1])·[[cos θ, -sin θ], [sin θ, cos θ]]·(R[0] ⊕ R[1]). It is found by polar
+    decompositions (Gawlik, Nakatsukasa and Sutton), which is stable.
     """
     half = unitaries.shape[-1] // 2
     first = np.stack([unitaries[..., :half, :half], unitaries[..., half:, :half]], axis=-3)

@@ -1,4 +1,4 @@
-"""The steps of the search for sparse circuits: a few CX, then a gate selected by some qubits."""
+"""The moves of the beam search: a few CX, then a uniformly controlled one-qubit gate."""
 
 from __future__ import annotations
 
@@ -11,11 +11,14 @@ import numpy as np
 
 from hypq.circuit.builder import Builder
 from hypq.model.formula import Array
-from hypq.synthesis.rotations.uniform import add_uniform, uniform_gates
+from hypq.synthesis.rotations.uniformly_controlled import (
+    add_uniformly_controlled,
+    demultiplexed_gates,
+)
 
 
 class Move(NamedTuple):
-    """The CX are not undone. `sources[s]` is the state that they take to s."""
+    """CX that are not undone, then a gate on `target`. The CX take state `sources[s]` to s."""
 
     prefix: tuple[tuple[int, int], ...]
     target: int
@@ -31,18 +34,18 @@ class Move(NamedTuple):
     def add_to(self, builder: Builder, blocks: Array) -> None:
         for control, target in self.prefix:
             builder.cx(control, target)
-        add_uniform(builder, self.controls, self.target, blocks)
+        add_uniformly_controlled(builder, self.controls, self.target, blocks)
 
     def after(self, blocks: Array, states: Array) -> Array:
         """The columns of `states` after the gates that `add_to` makes."""
-        done = blocks / uniform_gates(blocks)[2][:, :, None]
+        done = blocks / demultiplexed_gates(blocks)[2][:, :, None]
         result = np.empty(states.shape, complex)
         result[self.pairs] = done[:, None] @ states[self.sources[self.pairs]]
         return result
 
 
 class Moves:
-    """Each distinct way to pair and group the states, in its fewest CX; the cheapest first.
+    """All moves that pair and group the states differently, each in its fewest CX, cheapest first.
 
     A group is the pairs that one block of a move acts on. Move i has the groups from `starts[i]`.
     """

@@ -1,6 +1,6 @@
-"""Unitaries on the components, selected by the state of other qubits.
+"""Multiplexed unitaries: a different unitary on the components for each state of other qubits.
 
-Costs are in units of 2^c CX for c select qubits: what one selected rotation takes.
+Costs are in units of 2^c CX for c select qubits: what one multiplexed rotation takes.
 """
 
 from __future__ import annotations
@@ -17,27 +17,23 @@ from hypq.circuit.gates import Gate
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
 from hypq.options import Objective
-from hypq.synthesis.rotations.matrices import (
-    NOISE,
-    checked_isometry,
-    dagger,
-)
-from hypq.synthesis.rotations.selected import (
+from hypq.synthesis.rotations.matrices import NOISE, checked_isometry, dagger
+from hypq.synthesis.rotations.multiplexer_gates import (
     cosine_sine_gate,
     givens_gate,
     orthogonal_gate,
 )
-from hypq.synthesis.rotations.uniform import essential_controls
+from hypq.synthesis.rotations.uniformly_controlled import essential_controls
 
 # Up to this many entries, every route is built and counted.
 _SMALL = 512
 
 
 def multiplexed_unitary(blocks: Array, objective: Objective) -> Gate:
-    """blocks[s] on the components while the select qubits, which come first, hold s.
+    """Applies blocks[s] to the components while the select qubits, which come first, hold s.
 
-    The blocks are shaped (2^c, m, m). What happens to the register's states past m is free.
-    Generic blocks take about `multiplexer_cx` CX.
+    The blocks are shaped (2^c, m, m). What happens to the register's states past m is free. Generic
+    blocks take about `multiplexer_cx` CX.
     """
     if len(blocks).bit_count() != 1:
         raise ValueError(f"{len(blocks)} blocks are not one for each state of a register")
@@ -65,7 +61,7 @@ def _cosine_sine_units(components: int) -> int:
 
 
 def _routes(blocks: Array, objective: Objective) -> Iterator[tuple[int, Callable[[], Gate]]]:
-    """Each way that applies, with its selected rotations if they set the price, or else its CX."""
+    """Each construction that applies, after an estimate of its price in units of 2^c."""
     components = blocks.shape[1]
     if components in (3, 4) and (phases := _realising_phases(blocks)) is not None:
         yield 4 if objective == "cx" else 6, partial(orthogonal_gate, blocks, phases, objective)
@@ -75,9 +71,9 @@ def _routes(blocks: Array, objective: Objective) -> Iterator[tuple[int, Callable
 
 
 def _realising_phases(blocks: Array) -> Array | None:
-    """d such that every diag(d)†·block·diag(d) is a real rotation, once padded to 4 × 4.
+    """Phases d that make every diag(d)†·block·diag(d) a real rotation, if there are any.
 
-    Propagators of waves are so: a velocity is a quarter of a turn out of phase with its stress.
+    Propagators of waves have them: a velocity is a quarter turn out of phase with its stress.
     """
     squares = (blocks**2).sum(axis=0)
     links = squares + dagger(squares)

@@ -12,8 +12,8 @@ from hypq.circuit.builder import Builder
 from hypq.circuit.cost import cost
 from hypq.circuit.gates import Gate, Op
 from hypq.model.formula import Array
-from hypq.synthesis.rotations.action import one_qubit_matrix
 from hypq.synthesis.rotations.matrices import NOISE
+from hypq.synthesis.rotations.statevector import one_qubit_matrix
 
 _EIGHTH = math.pi / 4
 _NOISE = NOISE / 4
@@ -31,7 +31,7 @@ def add_phase(builder: Builder, qubit: int, angle: float, noise: float = _NOISE)
 def add_one_qubit(
     builder: Builder, qubit: int, matrix: Array | Sequence[Sequence[complex]]
 ) -> None:
-    """U = exp(iγ)·P(α)·Ry(θ)·P(β), with X or H for Ry where θ is π or π/2."""
+    """Appends a one-qubit unitary as exp(iγ)·P(α)·Ry(θ)·P(β), with X or H where θ is π or π/2."""
     (a, b), (c, d) = matrix
     if abs(c) < _NOISE:
         builder.global_phase(cmath.phase(a))
@@ -86,7 +86,7 @@ def fused(gate: Gate) -> Gate:
 
 
 def joined(gates: Sequence[Gate]) -> Gate:
-    """Flat gates on the same qubits, one after another."""
+    """One gate that runs these flat gates in turn, on the same qubits."""
     builder = Builder(gates[0].width)
     for gate in gates:
         builder.inline(gate, range(gate.width))

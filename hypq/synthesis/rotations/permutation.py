@@ -13,19 +13,19 @@ from hypq.circuit.gates import Gate
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
 from hypq.options import Objective
-from hypq.synthesis.rotations.action import FIXED, applied
 from hypq.synthesis.rotations.diagonal import diagonal_gate
 from hypq.synthesis.rotations.one_qubit import fused
-from hypq.synthesis.rotations.uniform import add_uniform
+from hypq.synthesis.rotations.statevector import FIXED, applied
+from hypq.synthesis.rotations.uniformly_controlled import add_uniformly_controlled
 
 _ORDERS = 6
 
 
 def permutation_gate(columns: Array, objective: Objective) -> Gate:
-    """For a matrix with at most one entry a column; a column of zeros is free.
+    """Synthesises a permutation matrix with phases. A column of zeros is free.
 
-    The states are moved by CX alone if the map is affine, and else by a Beneš network of at most
-    2p - 1 selected flips. One diagonal then sets the phases: at most p·2^(p+1) CX in all.
+    The states are moved by CX alone if the map is affine, and else by a Beneš network of at most 2p
+    - 1 multiplexed flips. One diagonal then sets the phases: at most p·2^(p+1) CX in all.
     """
     qubits = qubits_for(len(columns))
     sources = np.flatnonzero(np.abs(columns).max(axis=0) > 0.5)
@@ -49,7 +49,7 @@ def permutation_gate(columns: Array, objective: Objective) -> Gate:
 
 
 def _affine_routes(mapping: Mapping[int, int], qubits: int) -> Iterator[Gate]:
-    """Gaussian elimination, if an invertible affine map agrees with the mapping."""
+    """A circuit of CX and X, by Gaussian elimination, if an affine map agrees with the mapping."""
     origin, image = next(iter(mapping.items()))
     linear = {0: 0}
     steps = [(source ^ origin, target ^ image) for source, target in mapping.items()]
@@ -66,7 +66,7 @@ def _affine_routes(mapping: Mapping[int, int], qubits: int) -> Iterator[Gate]:
     rows = [sum((linear[1 << j] >> i & 1) << j for j in range(qubits)) for i in range(qubits)]
     undoing = []
 
-    def clear(qubit: int, others: range) -> None:
+    def eliminate(qubit: int, others: range) -> None:
         for other in others:
             if rows[other] >> qubit & 1:
                 rows[other] ^= rows[qubit]
@@ -77,9 +77,9 @@ def _affine_routes(mapping: Mapping[int, int], qubits: int) -> Iterator[Gate]:
             other = next(q for q in range(qubit, qubits) if rows[q] >> qubit & 1)
             rows[qubit] ^= rows[other]
             undoing.append((other, qubit))
-        clear(qubit, range(qubit + 1, qubits))
+        eliminate(qubit, range(qubit + 1, qubits))
     for qubit in reversed(range(qubits)):
-        clear(qubit, range(qubit))
+        eliminate(qubit, range(qubit))
     builder = Builder(qubits)
     for control, flipped in reversed(undoing):
         builder.cx(control, flipped)
@@ -90,7 +90,7 @@ def _affine_routes(mapping: Mapping[int, int], qubits: int) -> Iterator[Gate]:
 
 
 def _network(mapping: Mapping[int, int], order: Sequence[int]) -> Gate:
-    """Flips of each qubit, before and after the rest, leave a mapping that keeps that qubit."""
+    """A Beneš network: flips of a qubit, before and after the rest, leave that qubit fixed."""
     builder = Builder(len(order))
     closing = []
     for qubit in order:
@@ -140,5 +140,5 @@ def _add_flips(builder: Builder, target: int, flips: Mapping[int, bool]) -> None
             for control in added:
                 builder.cx(control, target)
             blocks = [FIXED["x"] if table.get(s) else np.eye(2) for s in range(1 << len(controls))]
-            add_uniform(builder, controls, target, np.array(blocks))
+            add_uniformly_controlled(builder, controls, target, np.array(blocks))
             return

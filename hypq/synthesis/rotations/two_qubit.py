@@ -10,9 +10,9 @@ import numpy as np
 from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate, Op
 from hypq.model.formula import Array
-from hypq.synthesis.rotations.action import FIXED, applied
 from hypq.synthesis.rotations.matrices import NOISE, dagger
 from hypq.synthesis.rotations.one_qubit import add_one_qubit, fused
+from hypq.synthesis.rotations.statevector import FIXED, applied, one_qubit_matrix
 
 # In this basis SU(2) ⊗ SU(2) is SO(4), and XX, YY and ZZ are diagonal.
 MAGIC = np.array([[1, 1j, 0, 0], [0, 0, 1j, 1], [0, 0, 1j, -1], [1, -1j, 0, 0]]) / math.sqrt(2)
@@ -23,7 +23,7 @@ _EXCHANGES = (FIXED["s"], np.eye(2), FIXED["sx"])
 
 
 def two_qubit_gate(unitary: Array) -> Gate:
-    """U = (A⊗B)·exp(i(a·XX + b·YY + c·ZZ))·(C⊗D).
+    """Synthesises a two-qubit unitary as (A⊗B)·exp(i(a·XX + b·YY + c·ZZ))·(C⊗D).
 
     Modulo π/2, no CX if (a, b, c) is 0, one if it is (π/4, 0, 0), two if b is 0, and else three.
     """
@@ -105,19 +105,15 @@ def _add_interaction(builder: Builder, a: float, b: float, c: float) -> None:
         builder.cx(0, 1)
         builder.add("s", 1)
         builder.add("s", 0)
-        add_one_qubit(builder, 0, _x_turn(-b))
+        add_one_qubit(builder, 0, one_qubit_matrix(Op("rx", (0,), 2 * b)))
         builder.add("cz", 0, 1)
-    add_one_qubit(builder, 0, _x_turn(a))
+    add_one_qubit(builder, 0, one_qubit_matrix(Op("rx", (0,), -2 * a)))
     add_one_qubit(builder, 1, ((cmath.exp(1j * c), 0), (0, cmath.exp(-1j * c))))
     builder.cx(0, 1)
 
 
-def _x_turn(angle: float) -> Array:
-    return np.asarray(math.cos(angle) * np.eye(2) + 1j * math.sin(angle) * FIXED["x"])
-
-
 def without_last_phases(gate: Gate) -> Gate:
-    """The flat gate up to a diagonal after it, with its last work on qubits 0 and 1 in two CX."""
+    """The gate up to a final diagonal, which lets its last part on qubits 0 and 1 take two CX."""
     early: list[Op] = []
     late: list[Op] = []
     blocked: set[int] = set(range(2, gate.width))

@@ -18,8 +18,7 @@ from hypq.circuit.gates import Gate
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
 from hypq.options import Objective
-from hypq.synthesis.rotations.action import performs
-from hypq.synthesis.rotations.dense import generic_price, shannon_cx, shannon_gate
+from hypq.synthesis.rotations.beam_search import MAX_QUBITS, BeamSearch
 from hypq.synthesis.rotations.diagonal import add_multiplexed_rz
 from hypq.synthesis.rotations.gray_code import gray_code
 from hypq.synthesis.rotations.matrices import (
@@ -30,18 +29,19 @@ from hypq.synthesis.rotations.matrices import (
     eigenvectors,
 )
 from hypq.synthesis.rotations.multiplexer import multiplexed_unitary
+from hypq.synthesis.rotations.multiplexer_gates import cosine_sine_gate
 from hypq.synthesis.rotations.one_qubit import add_one_qubit, fused, joined
 from hypq.synthesis.rotations.permutation import permutation_gate
-from hypq.synthesis.rotations.selected import cosine_sine_gate
-from hypq.synthesis.rotations.separation import MAX_QUBITS, Search
+from hypq.synthesis.rotations.shannon import generic_price, shannon_cx, shannon_gate
+from hypq.synthesis.rotations.statevector import performs
 from hypq.synthesis.rotations.two_qubit import two_cx_phases, two_qubit_gate
 
-_SEPARATIONS = 6
+_SEARCH_RESULTS = 6
 _GIVENS_QUBITS = 4
 
 
 def unitary_gate(matrix: Array, objective: Objective) -> Gate:
-    """A gate whose first columns are the matrix, global phase included; the rest are free.
+    """Synthesises a unitary or an isometry, global phase included. Missing columns are free.
 
     A matrix without structure takes about `shannon_cx` CX.
     """
@@ -58,15 +58,15 @@ def carrying_gate(
 
     Isometries without structure take about `shannon_cx` CX.
     """
-    if _compact(sources):
+    if _fills_its_rows(sources):
         return _cheapest(targets @ dagger(sources) + 0j, objective, known)
-    if _compact(targets):
+    if _fills_its_rows(targets):
         return carrying_gate(targets, sources, objective, known and known.inverse).inverse
     return _cheapest(completed(targets) @ dagger(completed(sources)), objective, known)
 
 
-def _compact(isometry: Array) -> bool:
-    """Whether it fills the states that it touches, so that the others are free."""
+def _fills_its_rows(isometry: Array) -> bool:
+    """Whether the isometry spans all basis states that it touches, so that the others are free."""
     return bool((np.abs(isometry).max(axis=1) > NOISE).sum() == isometry.shape[1])
 
 
@@ -128,7 +128,7 @@ def _split(columns: Array, low: list[int]) -> tuple[list[int], Array]:
 
 
 def _factored(columns: Array, objective: Objective) -> Gate | None:
-    """A tensor product, factor by factor."""
+    """Synthesises a tensor product factor by factor. None if the matrix is not one."""
     qubits = qubits_for(len(columns))
     for count in range(1, qubits // 2 + 1):
         for low in map(list, combinations(range(qubits), count)):
@@ -171,7 +171,7 @@ def _structured(columns: Array, objective: Objective) -> Iterator[Gate]:
 
 
 def _demultiplexed(blocks: Array, objective: Objective) -> Gate:
-    """A ⊕ B = V·(D ⊕ D†)·W, selected by qubit 0: two unitaries, and 2^p CX between them."""
+    """Synthesises A ⊕ B, selected by qubit 0, as V·(D ⊕ D†)·W: two unitaries and 2^p CX."""
     first, second = blocks
     after = eigenvectors(first @ dagger(second))
     angles = np.angle((dagger(after) @ first @ dagger(second) @ after).diagonal())
@@ -194,11 +194,11 @@ def _two_qubit(columns: Array) -> Iterator[Gate]:
 
 
 def _searched(columns: Array, objective: Objective, limit: int) -> Iterator[Gate]:
-    """Givens rotations that leave a permutation, undone after that permutation."""
+    """Circuits from the beam search: a permutation, and then Givens rotations."""
     given = _given(columns)
-    search = Search(columns[:, given], range(given.sum()), limit)
+    search = BeamSearch(columns[:, given], range(given.sum()), limit)
     compact = (state for _, state in search if (state.labels >= 0).sum() == given.sum())
-    for state in islice(compact, _SEPARATIONS):
+    for state in islice(compact, _SEARCH_RESULTS):
         rest = np.zeros_like(columns)
         rest[:, given] = state.vectors
         gate = joined([permutation_gate(rest, objective), state.gate().inverse])

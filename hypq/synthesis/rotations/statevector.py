@@ -1,4 +1,4 @@
-"""What a flat gate does to states, by which each candidate circuit is checked."""
+"""A small statevector simulator, by which each candidate circuit is checked."""
 
 from __future__ import annotations
 
@@ -55,7 +55,7 @@ def applied(gate: Gate, states: Array) -> Array:
 
 
 def performs(gate: Gate, sources: Array, targets: Array) -> bool:
-    """Whether the gate takes each source to its target. Of many, a few dense mixtures stand in."""
+    """Whether the gate takes each source column to its target. Many are checked as random sums."""
     if sources.shape[1] > _CHECKED_COLUMNS:
         mixtures = np.random.default_rng(0).normal(size=(sources.shape[1], _MIXTURES))
         sources, targets = (side @ nearest_isometry(mixtures) for side in (sources, targets))

@@ -1,4 +1,4 @@
-"""Diagonal gates given as a phase on each of some parities of the qubits."""
+"""Phase polynomials: diagonal gates given as a phase on each of some parities of the qubits."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _MOST_BY_NEAREST = 512
 
 
 def product_terms(qubits: int, turns: Fraction) -> dict[int, Turns]:
-    """The terms of a phase on |1…1⟩ alone."""
+    """The phase polynomial of a phase on |1…1⟩ alone."""
     share = turns / (1 << qubits - 1)
     return {mask: share if mask.bit_count() % 2 else -share for mask in range(1, 1 << qubits)}
 
@@ -24,10 +24,10 @@ def product_terms(qubits: int, turns: Fraction) -> dict[int, Turns]:
 def add_parity_phases(
     builder: Builder, terms: Mapping[int, Turns], qubits: Sequence[int] | None = None
 ) -> None:
-    """|x⟩ → exp(2πi·Σ terms[mask]·parity(x & mask))|x⟩, with bit j of x on `qubits[j]`.
+    """Appends the phase exp(2πi·Σ terms[mask]·parity(x & mask)), with bit j of x on `qubits[j]`.
 
-    Each parity is formed on its highest qubit, and neighbours in Gray-code order share their CX:
-    a term costs one CX in a full table or a quadratic form, and rarely more than two.
+    Each parity is formed on its highest qubit, and neighbours in Gray-code order share their CX: a
+    term costs one CX in a full table or a quadratic form, and rarely more than two.
     """
     place = range(builder.qubits) if qubits is None else qubits
     by_target: dict[int, list[int]] = {}
@@ -43,7 +43,7 @@ def add_parity_phases(
 
 
 def _network(by_target: Mapping[int, Sequence[int]], restore: bool) -> list[_Step]:
-    """Without `restore`, each qubit keeps its last parity until the end, for later ones to use."""
+    """The parity network. Without `restore`, each qubit keeps its last parity for later ones."""
     steps: list[_Step] = []
     added: dict[int, int] = {}
     for target, masks in by_target.items():

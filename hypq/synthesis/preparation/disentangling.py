@@ -1,4 +1,4 @@
-"""Choosing how to clear one qubit of a window: gates are traded against the error budget."""
+"""Disentangles one qubit of a few: finds a gate that sends it to |0⟩, trading CX against error."""
 
 from __future__ import annotations
 
@@ -16,11 +16,11 @@ from hypq.circuit.gates import Gate
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
 from hypq.options import Objective
-from hypq.synthesis.preparation.chains import NOISE, weight
-from hypq.synthesis.preparation.dense import clear_top
+from hypq.synthesis.preparation.dense import disentangle_top
 from hypq.synthesis.preparation.fitting import Fit, fit, with_clifford_angles
-from hypq.synthesis.rotations.action import applied
+from hypq.synthesis.preparation.mps import NOISE, weight
 from hypq.synthesis.rotations.one_qubit import add_phase
+from hypq.synthesis.rotations.statevector import applied
 
 # A leak this small is rounding, and is allowed even where the circuit must be exact.
 ROUNDING = 1e-26
@@ -34,10 +34,11 @@ _PLAIN_STATES = np.array([[1, 0], [0, 1], [1, 1], [1, -1]]) / np.sqrt([[1], [1],
 
 
 @dataclass(frozen=True)
-class Prices:
-    """`budget` is the weight still free to leak; a 1/e of it would cost `rate` more CX later.
+class LeakPrices:
+    """The exchange rate between leaked weight and CX.
 
-    `mirrored` says that a qubit left in anything but |+⟩ will cost a CX of fan-out.
+    `budget` is what may still leak. Cutting it by a factor of e would cost `rate` more CX later. If
+    `mirrored`, a qubit left in anything but |+⟩ will also cost a CX of fan-out.
     """
 
     budget: float
@@ -54,8 +55,8 @@ class Prices:
         return max(ROUNDING, -self.budget * math.expm1(-price / self.rate))
 
 
-class Clearing(NamedTuple):
-    """After `gate`, `rest` is what lies where `target` is 0, and weight `leak` lies elsewhere."""
+class Disentangler(NamedTuple):
+    """A gate that sends `target` to |0⟩ but for weight `leak`, and leaves the others in `rest`."""
 
     gate: Gate
     target: int
@@ -64,7 +65,7 @@ class Clearing(NamedTuple):
 
 
 def generic_cx(width: int, rank: int) -> int:
-    """The CX that clear one of `width` qubits on `rank` vectors with no structure."""
+    """The CX that disentangle one of `width` qubits on `rank` vectors with no structure."""
     half = 1 << width - 1
     if _fittable(width, rank):
         return rank * half // 2
@@ -75,15 +76,15 @@ def _fittable(width: int, rank: int) -> bool:
     return width <= _WIDEST_FITTED and rank << width <= 4 * _MOST_FITTED
 
 
-def best_rank(width: int, spectrum: Array, prices: Prices) -> tuple[float, int]:
-    """The least price of clearing a qubit on the heaviest few vectors, and their number."""
+def best_rank(width: int, spectrum: Array, prices: LeakPrices) -> tuple[float, int]:
+    """The least price of disentangling on the heaviest Schmidt vectors, and their number."""
     tails = np.append(np.cumsum(spectrum[::-1])[::-1], 0)
     ranks = range(1, min(len(spectrum), 1 << width - 1) + 1)
     return min((generic_cx(width, r) + prices.of(tails[r]), r) for r in ranks)
 
 
-def cheapest_clearing(state: Array, prices: Prices, ceiling: float) -> Clearing | None:
-    """The best way found to clear a qubit of the rows' index, if its price is below `ceiling`."""
+def cheapest_disentangler(state: Array, prices: LeakPrices, ceiling: float) -> Disentangler | None:
+    """The cheapest disentangler found for a qubit of the rows' index; None if over `ceiling`."""
     width = qubits_for(len(state))
     vectors, values, _ = np.linalg.svd(state, full_matrices=False)
     spectrum = values**2
@@ -94,21 +95,21 @@ def cheapest_clearing(state: Array, prices: Prices, ceiling: float) -> Clearing 
     per_rotation = 0.5 if prices.objective == "t" else 0.02
     best, least = None, ceiling
 
-    def consider(clearing: Clearing) -> bool:
+    def consider(disentangler: Disentangler) -> bool:
         nonlocal best, least
-        counted = cost(clearing.gate)
-        price = counted.cx + prices.of(clearing.leak)
+        counted = cost(disentangler.gate)
+        price = counted.cx + prices.of(disentangler.leak)
         if counted.cx == 0:
             price += per_rotation * counted.rotations
-        if prices.mirrored and [op.gate for op in clearing.gate.ops] == ["h"]:
+        if prices.mirrored and [op.gate for op in disentangler.gate.ops] == ["h"]:
             price -= _FAN_OUT
         if price >= least:
             return False
-        best, least = clearing, price
+        best, least = disentangler, price
         return True
 
-    for clearing in _alone(state):
-        consider(clearing)
+    for disentangler in _one_qubit_disentanglers(state):
+        consider(disentangler)
     columns = (vectors * values)[:, values > NOISE * values[0]]
 
     def attempt(count: int, starts: int) -> bool:
@@ -138,19 +139,19 @@ def cheapest_clearing(state: Array, prices: Prices, ceiling: float) -> Clearing 
             if misses == _MISSES:
                 break
     elif _fittable(width, rank):
-        any(attempt(count + spare * (1 + count // 48), 2) for spare in (1, 2, 4))
+        any(attempt(count + extra * (1 + count // 48), 2) for extra in (1, 2, 4))
     if best is None and count + floor < ceiling:
-        gate, kept = clear_top(vectors[:, :rank], prices.objective)
+        gate, kept = disentangle_top(vectors[:, :rank], prices.objective)
         if spectrum[rank:].sum() > ROUNDING:
             consider(_measured(gate, width - 1, state))
         else:
             rest = kept @ (vectors[:, :rank].conj().T @ state)
-            consider(Clearing(gate, width - 1, rest, float(spectrum[rank:].sum())))
+            consider(Disentangler(gate, width - 1, rest, float(spectrum[rank:].sum())))
     return best
 
 
-def _alone(state: Array) -> Iterator[Clearing]:
-    """Each qubit cleared by one-qubit gates: from its likeliest state, and from a plain one."""
+def _one_qubit_disentanglers(state: Array) -> Iterator[Disentangler]:
+    """Two for each qubit: from its likeliest state, and from the nearest of |0⟩, |1⟩ and |±⟩."""
     width = qubits_for(len(state))
     for qubit in range(width):
         pair = _by_qubit(state, qubit).reshape(2, -1)
@@ -169,19 +170,19 @@ def _alone(state: Array) -> Iterator[Clearing]:
                 builder.add(
                     "ry", qubit, angle=(-1) ** (halves + 1) * 2 * math.atan2(abs(b), abs(a))
                 )
-            yield _measured(builder.gate("clear"), qubit, state)
+            yield _measured(builder.gate("disentangle"), qubit, state)
 
 
-def _fitted(found: Fit, state: Array) -> Clearing:
+def _fitted(found: Fit, state: Array) -> Disentangler:
     return _measured(found.gate(), found.target, state)
 
 
-def _measured(gate: Gate, target: int, state: Array) -> Clearing:
-    """Runs the gate itself, so that the error reported owes nothing to how it was found."""
+def _measured(gate: Gate, target: int, state: Array) -> Disentangler:
+    """Simulates a gate for its leak, so that the error reported owes nothing to the fit."""
     rest, lost = _by_qubit(applied(gate, state), target)
     if not np.iscomplexobj(state) and weight(rest.imag) <= ROUNDING:
         rest = rest.real
-    return Clearing(gate, target, rest, weight(lost))
+    return Disentangler(gate, target, rest, weight(lost))
 
 
 def _by_qubit(state: Array, qubit: int) -> Array:

@@ -1,4 +1,4 @@
-"""One-qubit gates selected by other qubits, up to a diagonal."""
+"""Uniformly controlled (multiplexed) one-qubit gates, up to a diagonal."""
 
 from __future__ import annotations
 
@@ -19,27 +19,31 @@ _Matrix = tuple[complex, complex, complex, complex]
 _Diagonal = tuple[complex, complex]
 
 
-def add_uniform(builder: Builder, controls: Sequence[int], target: int, blocks: Array) -> Array:
+def add_uniformly_controlled(
+    builder: Builder, controls: Sequence[int], target: int, blocks: Array
+) -> Array:
     """Applies blocks[s] to the target while the controls hold s, but for a diagonal.
 
     Returns d, shaped (2^controls, 2), with blocks[s] = diag(d[s])·(what was applied). This takes
     2^controls - 1 CZ (Bergholm, Vartiainen, Möttönen and Salomaa), counting only the controls
     that matter. Real blocks give real gates.
     """
-    used, gates, owed = uniform_gates(blocks)
+    used, gates, residual = demultiplexed_gates(blocks)
     for step, (a, b, c, d) in enumerate(gates):
         if step:
             builder.add("cz", controls[used[trailing_zeros(step)]], target)
         add_one_qubit(builder, target, ((a, b), (c, d)))
-    return owed
+    return residual
 
 
-def uniform_gates(blocks: Array) -> tuple[list[int], list[_Matrix], Array]:
-    """What `add_uniform` makes: its controls, the gates between its CZ, and its diagonal."""
+def demultiplexed_gates(blocks: Array) -> tuple[list[int], list[_Matrix], Array]:
+    """Decomposes the blocks into the controls used, the gates between the CZ, and a diagonal."""
     used, distinct, index = essential_controls(blocks)
     gates: list[_Matrix] = []
-    owed = _demultiplex([(a, b, c, d) for a, b, c, d in distinct.reshape(-1, 4).tolist()], gates)
-    return used, gates, np.array(owed, complex)[index]
+    residual = _demultiplex(
+        [(a, b, c, d) for a, b, c, d in distinct.reshape(-1, 4).tolist()], gates
+    )
+    return used, gates, np.array(residual, complex)[index]
 
 
 def essential_controls(blocks: Array) -> tuple[list[int], Array, Array]:
@@ -54,7 +58,10 @@ def essential_controls(blocks: Array) -> tuple[list[int], Array, Array]:
 
 
 def _demultiplex(blocks: Sequence[_Matrix], gates: list[_Matrix]) -> list[_Diagonal]:
-    """A ⊕ B = (1 ⊕ r†)·u·CZ·v, where the diagonal r makes r·B·A† the reflection u·Z·u†."""
+    """Appends the gates between the CZ to `gates`, and returns the diagonal left over.
+
+    A ⊕ B = (1 ⊕ r†)·u·CZ·v, where the diagonal r makes r·B·A† the reflection u·Z·u†.
+    """
     if len(blocks) == 1:
         gates.append(blocks[0])
         return [(1, 1)]
@@ -75,8 +82,8 @@ def _demultiplex(blocks: Sequence[_Matrix], gates: list[_Matrix]) -> list[_Diago
         turns.append((cos, -back, sin, cos))
         phases.append((upper, lower))
     carried = _demultiplex(firsts, gates)
-    owed = _demultiplex(
+    residual = _demultiplex(
         [(a * p, b * q, c * p, d * q) for (a, b, c, d), (p, q) in zip(turns, carried, strict=True)],
         gates,
     )
-    return owed + [(p * r, q * s) for (p, q), (r, s) in zip(owed, phases, strict=True)]
+    return residual + [(p * r, q * s) for (p, q), (r, s) in zip(residual, phases, strict=True)]

@@ -1,8 +1,8 @@
-"""Standing waves: the halfway house between two eigenbases of a wave system.
+"""A first step for the beam search on wave systems: pairing the waves that run opposite ways.
 
-Waves that run in opposite directions are (a ± b)/√2, for sparse a and b such as a velocity and a
-stress. With every such pair on two states that differ in the same bit, one H parts them all. So it
-pays to place the pairs first, which takes little more than a permutation.
+Such waves are (a ± b)/√2, for sparse standing waves a and b such as a velocity and a stress. With
+every pair on two states that differ in the same bit, one H separates them all. Placing the pairs
+takes little more than a permutation.
 """
 
 from __future__ import annotations
@@ -14,14 +14,14 @@ import numpy as np
 
 from hypq.circuit.gates import Gate
 from hypq.model.formula import Array
+from hypq.synthesis.rotations.beam_search import BeamSearch
 from hypq.synthesis.rotations.labellings import Eigenbasis, Labellings, Labels, images
 from hypq.synthesis.rotations.matrices import sparse_basis
-from hypq.synthesis.rotations.separation import Search
 
 _PLACINGS = 2
 
 
-def standing_gates(
+def standing_wave_gates(
     embedding: Array, basis: Eigenbasis, options: Labellings, limit: int
 ) -> Iterator[Gate]:
     """Gates after which each pair of opposite waves has two states, ready for a cheap labelling."""
@@ -41,14 +41,14 @@ def standing_gates(
         return
     group_of = {column: number for number, columns in enumerate(groups) for column in columns}
     members = [group_of[column] for column in range(len(classes))]
-    search = Search(embedding @ vectors, members, limit, images(pattern, options.qubits))
+    search = BeamSearch(embedding @ vectors, members, limit, images(pattern, options.qubits))
     for spent, state in islice((each for each in search if search.fits(each[1])), _PLACINGS):
         search.limit = spent
         yield state.gate()
 
 
 def _groups(vectors: Array, classes: Sequence[int]) -> dict[tuple[int, ...], frozenset[int]]:
-    """Columns, with their classes: two with the same moduli pair up; the rest stay by class."""
+    """Groups the columns: two with the same moduli as a pair, and the rest by class."""
     moduli = np.abs(vectors)
     groups = {}
     single: dict[int, list[int]] = {}

@@ -1,4 +1,4 @@
-"""The cheapest circuit for registers that are entangled with each other and with nothing else."""
+"""Prepares a group of entangled registers, by the cheapest of several constructions."""
 
 from __future__ import annotations
 
@@ -15,25 +15,25 @@ from hypq.circuit.gates import Gate, Op
 from hypq.diagnostics import HypqError
 from hypq.model.encoding import qubits_for
 from hypq.options import Objective
-from hypq.synthesis.preparation.chains import backwards, factorise, mixed, truncated
-from hypq.synthesis.preparation.clearing import ROUNDING
 from hypq.synthesis.preparation.dense import dense_cx, dense_gate
+from hypq.synthesis.preparation.disentangling import ROUNDING
+from hypq.synthesis.preparation.mps import factorise, reversed_mps, superposed, truncated
 from hypq.synthesis.preparation.structure import (
     folded,
+    interleaved,
     is_rough,
-    within_limit,
+    truncated_below_limit,
     without_phases,
-    woven,
 )
 from hypq.synthesis.preparation.sweep import estimated_cx, sweep
-from hypq.synthesis.preparation.tensors import Tensor, decomposed, tensor_on, unfolded
+from hypq.synthesis.preparation.tucker import TuckerState, decomposed, tucker_state, unfolded
 from hypq.synthesis.rotations.one_qubit import add_phase
 
 MOST_CX = 1 << 20
 # What the rounding in a whole circuit may add up to.
 EXACT_LEAK = 1e4 * ROUNDING
 _INSPECTED_QUBITS = 16
-_WORTH_WEAVING = 200
+_WORTH_INTERLEAVING = 200
 
 
 class TooRoughError(HypqError):
@@ -65,17 +65,17 @@ class _Assembly:
         return Loaded(self.builder.gate("load"), self.qubits, leak)
 
 
-def load_block(tensor: Tensor, budget: float, objective: Objective) -> Loaded:
-    """|0⟩ → a state of norm at most 1, normalised, in roughly `estimate` CX.
+def load_entangled(tensor: TuckerState, budget: float, objective: Objective) -> Loaded:
+    """Prepares a state of norm at most 1, normalised, in roughly `estimate` CX.
 
-    It is exact if the state is rough, or if that is no dearer.
+    The circuit is exact if the state is rough, or if that is no dearer.
     """
     qubits = tensor.qubits
     if len(qubits) <= _INSPECTED_QUBITS and np.iscomplexobj(amplitudes := tensor.amplitudes()):
         found = without_phases(amplitudes)
         if found is not None:
             real, assembly = (
-                load_block(tensor.holding(found[0]), budget, objective),
+                load_entangled(tensor.holding(found[0]), budget, objective),
                 _Assembly(qubits),
             )
             assembly.place(real.gate, real.qubits)
@@ -94,12 +94,12 @@ def load_block(tensor: Tensor, budget: float, objective: Objective) -> Loaded:
     return loaded
 
 
-def estimate(tensor: Tensor, budget: float) -> int:
+def estimate(tensor: TuckerState, budget: float) -> int:
     """Roughly the CX that a state takes, symmetry aside."""
     return min(_staircase_estimate(tensor, budget), dense_cx(len(tensor.qubits)))
 
 
-def _mirrored(tensor: Tensor, budget: float, objective: Objective) -> Loaded:
+def _mirrored(tensor: TuckerState, budget: float, objective: Objective) -> Loaded:
     """Loads half of each symmetric register; H on its top qubit and a CX fan-out give the rest."""
     assembly, leak, mirrors = _Assembly(tensor.qubits), 0.0, []
     for axis, register in enumerate(tensor.registers):
@@ -127,27 +127,27 @@ def _mirrored(tensor: Tensor, budget: float, objective: Objective) -> Loaded:
     return assembly.loaded(leak + loaded.leak)
 
 
-def _plain(tensor: Tensor, budget: float, objective: Objective) -> Loaded:
-    """The cheapest of a table, a staircase a register, and one staircase through them all."""
+def _plain(tensor: TuckerState, budget: float, objective: Objective) -> Loaded:
+    """The cheapest of a dense circuit, a staircase a register, and one staircase through all."""
     dense, staircases = dense_cx(len(tensor.qubits)), _staircase_estimate(tensor, budget)
-    single = woven(tensor) if min(dense, staircases) > _WORTH_WEAVING else None
-    # Only an exact circuit keeps out of the padding, which a woven register does not know.
+    single = interleaved(tensor) if min(dense, staircases) > _WORTH_INTERLEAVING else None
+    # Only an exact circuit keeps out of the padding, which an interleaved register does not know.
     allowed = min(budget, EXACT_LEAK) if any(r.padded for r in tensor.registers) else budget
-    weaving = math.inf if single is None else estimate(single, allowed)
-    if min(dense, staircases, weaving) > MOST_CX:
+    interleaving = math.inf if single is None else estimate(single, allowed)
+    if min(dense, staircases, interleaving) > MOST_CX:
         raise TooRoughError
     candidates = []
     # The staircases' estimate ignores any structure in the core, so it may be far too high.
-    if staircases <= min(dense + 4, 5 * weaving, MOST_CX):
+    if staircases <= min(dense + 4, 5 * interleaving, MOST_CX):
         candidates.append(_staircases(tensor, budget, objective))
-    if single is not None and weaving < min([dense, *(cost(c.gate).cx for c in candidates)]):
+    if single is not None and interleaving < min([dense, *(cost(c.gate).cx for c in candidates)]):
         candidates.append(_plain(single, allowed, objective))
     if not candidates or dense <= min(3 * min(cost(c.gate).cx for c in candidates), MOST_CX):
         candidates.insert(0, Loaded(dense_gate(tensor.amplitudes()), tensor.qubits, 0.0))
     return min(candidates, key=lambda each: (price(each.gate, objective), cost(each.gate).t))
 
 
-def _staircase_estimate(tensor: Tensor, budget: float) -> int:
+def _staircase_estimate(tensor: TuckerState, budget: float) -> int:
     axes = range(len(tensor.registers))
     if len(axes) == 1:
         return estimated_cx(tensor.weighted(0), budget)
@@ -157,35 +157,35 @@ def _staircase_estimate(tensor: Tensor, budget: float) -> int:
     core = dense_cx(sum(map(qubits_for, ranks)))
     if core > MOST_CX or 2 * core > dense_cx(len(tensor.qubits)) > 1000:
         return 2 * core
-    chains = map(tensor.weighted, axes)
-    tails = (backwards([c[0][:rank], *c[1:]]) for c, rank in zip(chains, ranks, strict=True))
+    mps_list = map(tensor.weighted, axes)
+    tails = (reversed_mps([c[0][:rank], *c[1:]]) for c, rank in zip(mps_list, ranks, strict=True))
     return core + sum(estimated_cx(tail, share) for tail in tails)
 
 
-def _staircases(tensor: Tensor, budget: float, objective: Objective) -> Loaded:
+def _staircases(tensor: TuckerState, budget: float, objective: Objective) -> Loaded:
     assembly, leak = _Assembly(tensor.qubits), 0.0
     for axis, register in enumerate(tensor.registers):
         if register.padded:
             share = max(0.0, budget - leak) / (len(tensor.registers) - axis)
-            tensor, lost = within_limit(tensor, axis, share)
+            tensor, lost = truncated_below_limit(tensor, axis, share)
             leak += lost
-    load = _downward if len(tensor.registers) == 1 else _inward
+    load = _one_register if len(tensor.registers) == 1 else _several_registers
     loaded = load(tensor, max(0.0, budget - leak), objective)
     assembly.place(loaded.gate, loaded.qubits)
     return assembly.loaded(leak + loaded.leak)
 
 
-def _downward(tensor: Tensor, budget: float, objective: Objective) -> Loaded:
-    """One register, from its top bit: each low bit of smooth data then takes one CX, not two."""
+def _one_register(tensor: TuckerState, budget: float, objective: Objective) -> Loaded:
+    """A staircase from the top bit down: each low bit of smooth data then takes one CX, not two."""
     (register,) = tensor.registers
-    chain = mixed(tensor.core[None], register.chain)
+    mps = superposed(tensor.core[None], register.mps)
     budget = 0.0 if register.padded else budget
-    chains = [chain]
+    mps_list = [mps]
     # A real wave is a sum of two complex products, which complex gates load in half the CX.
-    if objective == "cx" and max(len(site) for site in truncated(chain)[0]) == 2:
-        chains.append([site.astype(complex) for site in chain])
+    if objective == "cx" and max(len(site) for site in truncated(mps)[0]) == 2:
+        mps_list.append([site.astype(complex) for site in mps])
     found = []
-    for each in chains:
+    for each in mps_list:
         staircase = sweep(each, range(len(each))[::-1], budget, objective, register.mirrored)
         assembly = _Assembly(tensor.qubits)
         assembly.place(staircase.gate, tensor.qubits)
@@ -194,27 +194,27 @@ def _downward(tensor: Tensor, budget: float, objective: Objective) -> Loaded:
     return min(found, key=lambda each: price(each.gate, objective))
 
 
-def _inward(tensor: Tensor, budget: float, objective: Objective) -> Loaded:
-    """Squeezes each register into as few qubits as its Schmidt rank needs, then loads those."""
+def _several_registers(tensor: TuckerState, budget: float, objective: Objective) -> Loaded:
+    """Compresses each register into as few qubits as its Schmidt rank needs, and loads those."""
     core, leak, gates, kept, exact = tensor.core, 0.0, [], [], False
     for axis, register in enumerate(tensor.registers):
         coordinates, others = factorise(unfolded(core, axis))
         share = 0.0 if register.padded else (budget - leak) / (len(tensor.registers) - axis + 0.5)
-        chain = backwards(mixed(coordinates.T, register.chain))
+        mps = reversed_mps(superposed(coordinates.T, register.mps))
         beyond = math.prod(min(size, 8) for a, size in enumerate(core.shape) if a != axis)
         staircase = sweep(
-            chain, range(len(chain)), max(0.0, share), objective, register.mirrored, beyond
+            mps, range(len(mps)), max(0.0, share), objective, register.mirrored, beyond
         )
         shape = np.moveaxis(core, axis, 0).shape[1:]
         core = np.moveaxis((staircase.rest @ others).reshape(-1, *shape), 0, axis)
         leak += staircase.leak
         gates.append((staircase.gate, register.qubits[::-1]))
         kept += [register.qubits[-1 - qubit] for qubit in staircase.kept]
-        # A spare state of the squeezed qubits may lead into the padding.
+        # An unused state of the compressed qubits may lead into the padding.
         exact |= register.padded and len(staircase.rest) > len(others)
     assembly = _Assembly(tensor.qubits)
     if kept:
-        state = tensor_on(*decomposed(core.ravel("F")), [core.size])
+        state = tucker_state(*decomposed(core.ravel("F")), [core.size])
         inner = _plain(state, 0.0 if exact else max(0.0, budget - leak), objective)
         assembly.place(inner.gate, [kept[qubit] for qubit in inner.qubits])
         leak += inner.leak

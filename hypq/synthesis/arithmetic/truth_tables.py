@@ -1,4 +1,4 @@
-"""Boolean functions of a few qubits, given as tables in which None means that either will do."""
+"""Boolean functions of a few qubits, given as truth tables in which None means don't care."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from hypq.circuit.bits import bits_of
 from hypq.circuit.builder import Builder
 from hypq.synthesis.arithmetic.toffoli import Cube, flip_relative
 
-Truth = tuple[int | None, ...]
+TruthTable = tuple[int | None, ...]
 
 
-class Parities:
+class ParityBasis:
     """Writes functions as sums modulo 2 of 1, the table's variables, and functions added later.
 
     A sum is a mask: bit 0 stands for 1, and bit j+1 for variable or added function j.
@@ -27,11 +27,11 @@ class Parities:
         for variable in range(len(cares).bit_length() - 1):
             self.add(tuple(index >> variable & 1 for index in range(len(cares))))
 
-    def fit(self, table: Truth) -> int | None:
+    def fit(self, table: TruthTable) -> int | None:
         left, mask = self._reduce(table)
         return None if left else mask
 
-    def add(self, table: Truth) -> int:
+    def add(self, table: TruthTable) -> int:
         own = 1 << self._count
         self._count += 1
         left, mask = self._reduce(table)
@@ -39,7 +39,7 @@ class Parities:
             self._rows.append((left, mask | own))
         return own
 
-    def _reduce(self, table: Truth) -> tuple[int, int]:
+    def _reduce(self, table: TruthTable) -> tuple[int, int]:
         left, mask = _packed(table) & self._cares, 0
         for row, sum_ in self._rows:
             if left & row & -row:
@@ -51,9 +51,9 @@ def _packed(table: Sequence[int | None]) -> int:
     return sum(1 << index for index, value in enumerate(table) if value)
 
 
-def parity_fit(table: Truth) -> int | None:
-    """The function as a mask of `Parities`, if it is a parity or the negation of one."""
-    return Parities([value is not None for value in table]).fit(table)
+def parity_fit(table: TruthTable) -> int | None:
+    """The function as a mask of `ParityBasis`, if it is a parity or the negation of one."""
+    return ParityBasis([value is not None for value in table]).fit(table)
 
 
 def add_parity(builder: Builder, mask: int, target: int, qubits: Sequence[int]) -> None:
@@ -65,7 +65,7 @@ def add_parity(builder: Builder, mask: int, target: int, qubits: Sequence[int]) 
 
 
 @lru_cache(maxsize=4096)
-def cubes(table: Truth, overlap: bool) -> tuple[Cube, ...]:
+def cubes(table: TruthTable, overlap: bool) -> tuple[Cube, ...]:
     """Few cubes of the variables whose sum is the function: modulo 2 if they may `overlap`."""
     if not any(table):
         return ()
@@ -77,7 +77,7 @@ def cubes(table: Truth, overlap: bool) -> tuple[Cube, ...]:
     if all(a is None or b is None or a == b for a, b in pairs):
         return cubes(tuple(b if a is None else a for a, b in pairs), overlap)
 
-    def where(value: int, part: Truth) -> tuple[Cube, ...]:
+    def where(value: int, part: TruthTable) -> tuple[Cube, ...]:
         return tuple((*cube, (variable, value)) for cube in cubes(part, overlap))
 
     covers = [where(0, low) + where(1, high)]
@@ -97,15 +97,15 @@ def placed(cube: Cube, qubits: Sequence[int]) -> Cube:
     return tuple((qubits[variable], value) for variable, value in cube)
 
 
-def load(builder: Builder, table: Truth, qubits: Sequence[int], target: int) -> None:
-    """Adds the function of `qubits` to `target`, up to a diagonal gate, in one flip a cube."""
+def load(builder: Builder, table: TruthTable, qubits: Sequence[int], target: int) -> None:
+    """XORs the function of `qubits` onto `target`, up to a diagonal gate, in one flip a cube."""
     for cube in cubes(table, overlap=True):
         flip_relative(builder, placed(cube, qubits), target)
 
 
 @contextmanager
-def selecting(builder: Builder, table: Truth, qubits: Sequence[int]) -> Iterator[list[Cube]]:
-    """Disjoint cubes that cover the function during the block: a parity is gathered into one."""
+def selecting(builder: Builder, table: TruthTable, qubits: Sequence[int]) -> Iterator[list[Cube]]:
+    """Yields disjoint cubes that cover the function. A parity is computed onto one qubit."""
     mask = parity_fit(table)
     if mask is None or mask < 2:
         yield [placed(cube, qubits) for cube in cubes(table, overlap=False)]

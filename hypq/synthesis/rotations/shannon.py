@@ -12,9 +12,9 @@ from hypq.circuit.gates import Gate
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
 from hypq.options import Objective
-from hypq.synthesis.rotations.action import performs
 from hypq.synthesis.rotations.matrices import dagger, nearest_isometry
 from hypq.synthesis.rotations.one_qubit import add_one_qubit, fused
+from hypq.synthesis.rotations.statevector import performs
 
 _ATTEMPTS = 3
 
@@ -25,7 +25,7 @@ def shannon_cx(qubits: int) -> int:
 
 
 def generic_price(qubits: int, objective: Objective) -> int:
-    """What structure has to beat. Any circuit for a generic unitary needs 4^p - 1 rotations."""
+    """The CX or T count of a generic unitary, which needs 4^p - 1 rotations on p qubits."""
     return shannon_cx(qubits) if objective == "cx" else T_PER_ROTATION * ((1 << 2 * qubits) - 1)
 
 

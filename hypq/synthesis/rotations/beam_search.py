@@ -1,6 +1,6 @@
 """A beam search for short circuits that put classes of vectors on separate basis states.
 
-A move is a layer of Givens rotations, each of which clears a class from a state exactly. The guide
+A move is a layer of Givens rotations, each of which zeroes a class on a state exactly. The guide
 is the number of classes on each state. Whatever phases, order and mixing within a class come out
 are kept.
 """
@@ -19,11 +19,11 @@ from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
-from hypq.synthesis.rotations.action import FIXED
 from hypq.synthesis.rotations.labellings import EMPTY
 from hypq.synthesis.rotations.matrices import NOISE, sparse_basis
 from hypq.synthesis.rotations.moves import Move, moves_on
 from hypq.synthesis.rotations.one_qubit import fused
+from hypq.synthesis.rotations.statevector import FIXED
 
 MAX_QUBITS = 5
 
@@ -41,12 +41,12 @@ _MISFIT = 0.5
 # The search gives up after this many CX without a new best score.
 _PATIENCE = 10
 _DENSE_CX = 3
-# A weight that is predicted to be below this counts as cleared.
-_CLEARED = 1e-14
+# A weight that is predicted to be below this counts as zero.
+_ZEROED = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
-class Separation:
+class SearchNode:
     """The vectors after a sequence of moves, and each class's weight on each basis state."""
 
     vectors: Array
@@ -70,16 +70,16 @@ class Separation:
 
 class _Offer(NamedTuple):
     score: float
-    parent: Separation
+    parent: SearchNode
     move: Move
     blocks: Array
 
 
-class Search:
-    """Iterates over (CX, separation) by rising CX, up to `limit`, which may be lowered meanwhile.
+class BeamSearch:
+    """Yields (CX, node) for circuits that separate the classes, by rising CX up to `limit`.
 
-    With a table of wanted labellings, it leans towards them and goes on to permute states. It
-    expands a bounded number of states, so it may find nothing.
+    The limit may be lowered meanwhile. With a table of wanted labellings, it leans towards them and
+    goes on to permute states. It expands a bounded number of nodes, so it may find nothing.
     """
 
     def __init__(
@@ -87,7 +87,7 @@ class Search:
     ) -> None:
         self.limit = limit
         self._members = np.eye(max(classes) + 1)[list(classes)]
-        vectors, self._strands = _strands(vectors, self._members)
+        vectors, self._tracked = _tracked(vectors, self._members)
         self._start = self._state(vectors, ())
         self._moves = moves_on(qubits_for(len(vectors)))
         self._offers: defaultdict[int, list[_Offer]] = defaultdict(list)
@@ -100,7 +100,7 @@ class Search:
         if len(vectors) > 4 and np.abs(self._projectors(vectors[occupied])).min() > NOISE:
             self.limit = min(limit, _DENSE_CX)
 
-    def __iter__(self) -> Iterator[tuple[int, Separation]]:
+    def __iter__(self) -> Iterator[tuple[int, SearchNode]]:
         beams = _NARROW_BEAMS if len(self._start.vectors) == 1 << MAX_QUBITS else _BEAMS
         spent, progress, lowest, expanded = 0, 0, np.inf, 0
         while spent <= min(self.limit, progress + _PATIENCE) and expanded < _EXPANSIONS:
@@ -116,29 +116,29 @@ class Search:
                     self._offer_rotations(state, spent, score)
             spent += 1
 
-    def fits(self, state: Separation) -> bool:
+    def fits(self, state: SearchNode) -> bool:
         """Whether the state has one of the wanted labellings."""
         return bool(self._scored([state])[0][1].min() < 1e-3)
 
-    def _state(self, vectors: Array, steps: tuple[tuple[Move, Array], ...]) -> Separation:
-        return Separation(vectors, np.abs(vectors) ** 2 @ self._members, steps)
+    def _state(self, vectors: Array, steps: tuple[tuple[Move, Array], ...]) -> SearchNode:
+        return SearchNode(vectors, np.abs(vectors) ** 2 @ self._members, steps)
 
     def _projectors(self, vectors: Array) -> Array:
-        return np.asarray((vectors[:, None] * vectors.conj()) @ self._strands)
+        return np.asarray((vectors[:, None] * vectors.conj()) @ self._tracked)
 
-    def _scored(self, states: Sequence[Separation]) -> list[tuple[float, Array, Separation]]:
-        """Best first, each with the weight that lies outside each wanted labelling."""
+    def _scored(self, states: Sequence[SearchNode]) -> list[tuple[float, Array, SearchNode]]:
+        """Scores the nodes, best first, each with its weight outside each wanted labelling."""
         weights = np.array([state.weights for state in states])
         misfits = np.zeros((len(states), 1))
         if self._wanted is not None:
             flat = weights.reshape(len(states), -1).astype(np.float32)
             misfits = len(self._members) - flat @ self._wanted.T
-        crowding = _crowding(np.abs([state.vectors for state in states]) ** 2 @ self._strands)
-        scores = (crowding.sum(axis=1) + _MISFIT * misfits.min(axis=1)).round(3)
+        conflicts = _conflicts(np.abs([state.vectors for state in states]) ** 2 @ self._tracked)
+        scores = (conflicts.sum(axis=1) + _MISFIT * misfits.min(axis=1)).round(3)
         return [(scores[i], misfits[i], states[i]) for i in np.argsort(scores, kind="stable")]
 
-    def _select(self, spent: int, width: int) -> list[tuple[float, Array, Separation]]:
-        states: list[Separation] = []
+    def _select(self, spent: int, width: int) -> list[tuple[float, Array, SearchNode]]:
+        states: list[SearchNode] = []
         offers = sorted(self._offers.pop(spent, []), key=lambda offer: offer.score)
         for _, parent, move, blocks in offers[: 2 * _SHORTLIST * width]:
             state = self._state(move.after(blocks, parent.vectors), (*parent.steps, (move, blocks)))
@@ -150,8 +150,8 @@ class Search:
                 break
         return self._scored(states)[:width] if states else []
 
-    def _offer_rotations(self, state: Separation, spent: int, score: float) -> None:
-        blocks, gains = _clearing_blocks(self._projectors(state.vectors))
+    def _offer_rotations(self, state: SearchNode, spent: int, score: float) -> None:
+        blocks, gains = _zeroing_blocks(self._projectors(state.vectors))
         if len(blocks) == 1:
             return
         moves = self._moves
@@ -163,7 +163,7 @@ class Search:
             offer = _Offer(round(score - float(totals[i]), 3), state, moves.each[i], chosen)
             self._offers[spent + offer.move.cx].append(offer)
 
-    def _offer_flips(self, state: Separation, misfits: Array, spent: int, score: float) -> None:
+    def _offer_flips(self, state: SearchNode, misfits: Array, spent: int, score: float) -> None:
         """Toffoli-like moves that bring the labels nearer to a wanted labelling."""
         if self._wanted is None or misfits.min() < 1e-3:
             return
@@ -182,11 +182,11 @@ class Search:
             self._offers[spent + offer.move.cx].append(offer)
 
 
-def _strands(vectors: Array, members: Array) -> tuple[Array, Array]:
+def _tracked(vectors: Array, members: Array) -> tuple[Array, Array]:
     """Sparse vectors within each class, and the sets of them that the search follows.
 
     Following them one by one shows when a move entangles a class with itself. The largest class is
-    followed as a whole, since it is what remains once the others are clear.
+    followed as a whole, since it is what remains once the others are apart.
     """
     vectors = vectors + 0j
     for inside in members.T > 0:
@@ -196,17 +196,17 @@ def _strands(vectors: Array, members: Array) -> tuple[Array, Array]:
     return vectors, np.column_stack([np.eye(len(whole))[:, whole == 0], whole])
 
 
-def _crowding(weights: Array) -> Array:
-    """The score of each basis state. The classes are on the last axis."""
-    count = (weights > _CLEARED) @ np.ones(weights.shape[-1])
+def _conflicts(weights: Array) -> Array:
+    """Scores each basis state by how many classes, on the last axis, have weight on it."""
+    count = (weights > _ZEROED) @ np.ones(weights.shape[-1])
     return np.asarray(np.maximum(count - 1, 0) + _SPREAD * count)
 
 
-def _clearing_blocks(projectors: Array) -> tuple[Array, Array]:
+def _zeroing_blocks(projectors: Array) -> tuple[Array, Array]:
     """One-qubit gates, the identity first, and how far each lowers each pair of states' score.
 
     On a pair of states a class is a Bloch vector. If that is pure, turning it onto the Z axis
-    clears the class from one of the two.
+    zeroes the class on one of the two.
     """
     size = len(projectors)
     weights = np.einsum("rrc->rc", projectors).real
@@ -214,7 +214,7 @@ def _clearing_blocks(projectors: Array) -> tuple[Array, Array]:
     z = ((weights[:, None] - weights) / 2).reshape(mean.shape)
     xy = (projectors.conj() * (1 - np.eye(size))[..., None]).reshape(mean.shape)
     oblique = np.abs(xy)
-    pure = (oblique > NOISE) & (mean**2 - oblique**2 - z**2 < _CLEARED)
+    pure = (oblique > NOISE) & (mean**2 - oblique**2 - z**2 < _ZEROED)
     lengths = np.hypot(z[pure], oblique[pure])
     up, side = z[pure] / lengths, xy[pure] / lengths
     # Of an axis's two ends, take the one that needs the smaller turn.
@@ -224,7 +224,7 @@ def _clearing_blocks(projectors: Array) -> tuple[Array, Array]:
     kept = firsts[np.lexsort((firsts, -counts))[:_AXES]]
     up, side = np.append(1, up[kept]), np.append(0, side[kept])
     turned = z * up[:, None, None] + (xy * side.conj()[:, None, None]).real
-    after = _crowding(mean + turned) + _crowding(mean - turned)
+    after = _conflicts(mean + turned) + _conflicts(mean - turned)
     cos = np.sqrt((1 + up) / 2)
     sin = side / (2 * cos)
     blocks = np.array([[cos, sin.conj()], [-sin, cos]]).transpose(2, 0, 1)

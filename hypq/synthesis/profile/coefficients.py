@@ -1,4 +1,4 @@
-"""Walsh coefficients from values: of every cell, or of a value and slopes on each run of cells."""
+"""Walsh coefficients of a formula, from its value at each cell or a linear fit on each run."""
 
 from __future__ import annotations
 
@@ -19,8 +19,8 @@ _MOST_GROWTH = 8
 
 
 @dataclass(frozen=True)
-class Spectrum:
-    """Σ weights[r, m]·(-1)^parity(x & (fine[r] | m spread on `coarse`)), which errs by `error`."""
+class WalshCoefficients:
+    """The series Σ weights[r, m]·(-1)^parity(x & mask(r, m)), within `error` of the formula."""
 
     weights: Array
     fine: tuple[int, ...]
@@ -41,7 +41,9 @@ def cell_values(formula: Formula, lines: tuple[Line, ...]) -> Array:
 
 
 @lru_cache(maxsize=32)
-def spectrum(formula: Formula, lines: tuple[Line, ...], free: tuple[int, ...]) -> Spectrum | None:
+def walsh_coefficients(
+    formula: Formula, lines: tuple[Line, ...], free: tuple[int, ...]
+) -> WalshCoefficients | None:
     """The series from runs of 2^free[a] cells on each line. None if the formula is unbounded."""
     runs = [np.arange(1 << line.qubits - low) << low for line, low in zip(lines, free, strict=True)]
     used = tuple(
@@ -69,13 +71,13 @@ def spectrum(formula: Formula, lines: tuple[Line, ...], free: tuple[int, ...]) -
         weights += [-slope * 2.0 ** (j - low) for j in range(low)]
         fine += [1 << qubit for qubit in line.register[:low]]
     coarse = [q for line, low in zip(lines, free, strict=True) for q in line.register[low:]]
-    return Spectrum(np.array(weights), tuple(fine), tuple(coarse), error, largest)
+    return WalshCoefficients(np.array(weights), tuple(fine), tuple(coarse), error, largest)
 
 
 def _linear_models(
     formula: Formula, lines: Sequence[Line], runs: Sequence[Array], free: Sequence[int]
 ) -> tuple[Array, Array]:
-    """Each run's value, then its slope along each coarse line; and a bound on what they miss.
+    """Fits a value and slopes to each run of cells, and bounds what they miss.
 
     They are the first coefficients of a Chebyshev interpolant. The other coefficients, and the
     interpolant's own error from an enclosure, make up the bound.
