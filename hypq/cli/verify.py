@@ -14,7 +14,7 @@ from hypq.cli.sweeps import check_sweep_outputs, show_sweep, sweep_outputs
 from hypq.diagnostics import OptionError
 from hypq.options import Options
 
-_KEYS = ("ok", "scheme_error", "solution_error", "energy_error")
+_KEYS = ("ok", "scheme_error", "solution_error", "energy_error", "reference_error", "not_checked")
 
 
 @click.command("verify")
@@ -37,7 +37,8 @@ def command(
     """Run the emitted text, and compare it with the classical scheme and the true solution.
 
     With QASM, that file is checked in place of a fresh text; give the flags that made it. The
-    check fails if the circuit is not the scheme, or if it misses --tolerance.
+    check fails if the circuit is not the scheme, if it misses --tolerance, or if its error is far
+    above the predicted one.
     """
     check_sweep_outputs(sweep, output, plot, model)
     if sweep and qasm:

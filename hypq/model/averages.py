@@ -7,9 +7,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from hypq.model.encoding import Encoding
 from hypq.model.formula import Array, Formula, Table, has_coordinates, nodes
 from hypq.model.quadrature import Averages, UnresolvedError, grid_averages, sample
 from hypq.model.separation import Sum, separate, unseparated
+from hypq.model.system import Model
 
 _ROUNDING = 1e-15
 
@@ -21,6 +23,11 @@ def cell_averages(formulas: Sequence[Formula], edges: Sequence[Array]) -> Array:
     Raises `UnresolvedError` where detail below the cell size is too plentiful to integrate.
     """
     return averages_and_errors(formulas, edges, None).values
+
+
+def initial_state(model: Model, encoding: Encoding) -> Array:
+    assert model.initial is not None
+    return encoding.state_of(cell_averages(model.initial, [mesh.edges for mesh in encoding.meshes]))
 
 
 def averages_and_errors(

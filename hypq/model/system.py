@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+import numpy as np
+
 from hypq.diagnostics import Span
+from hypq.model.algebra import ONE
 from hypq.model.formula import Array, Formula
 
 
@@ -152,3 +155,15 @@ class Model:
     time: Fraction
     observables: tuple[Observable, ...]
     places: Places
+
+    @property
+    def medium(self) -> Medium:
+        """The system's medium, or a uniform one."""
+        ones = (ONE,) * self.system.components
+        return self.system.medium or Medium(ones, (ones,) * len(self.axes), self.places.equations)
+
+    @property
+    def gain(self) -> float:
+        """The factor of uniform growth or damping, infinite where a float cannot hold it."""
+        with np.errstate(over="ignore"):
+            return float(np.exp(self.system.growth * float(self.time)))

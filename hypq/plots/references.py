@@ -11,6 +11,7 @@ from hypq.diagnostics import HypqError
 from hypq.model.averages import cell_averages
 from hypq.model.formula import Array
 from hypq.model.system import Model
+from hypq.reference import Solution, solve
 from hypq.results.snapshot import Snapshot, energy_density, named_fields, volumes
 
 # The true solution is found on a finer grid than the result's, which past this takes too long.
@@ -20,8 +21,6 @@ _RESOLVED = 0.98
 
 def start_and_truth(end: Snapshot, model: Model | None) -> tuple[Snapshot | None, Snapshot | None]:
     """The initial state and the true solution, on the meshes of `end`; None where not known."""
-    from hypq.classical.truth import true_fields
-
     if model is None or model.initial is None:
         return None, None
     try:
@@ -38,13 +37,12 @@ def start_and_truth(end: Snapshot, model: Model | None) -> tuple[Snapshot | None
         header = replace(end.header, time=time)
         return Snapshot(header, end.meshes, fields, _density(values, end) / energy)
 
-    encoding = replace(end.header.encoding, meshes=end.meshes)
     uneven = any(mesh.stretched is not None for mesh in end.meshes)
     if end.density.size > _TRUTH_CELLS or (end.binned and (uneven or model.system.medium)):
         return snapshot(initial, 0.0), None
-    axes = (replace(a, cells=mesh.cells) for a, mesh in zip(model.axes, end.meshes, strict=True))
-    truth = true_fields(replace(model, axes=tuple(axes)) if end.binned else model, encoding)
-    return snapshot(initial, 0.0), None if truth is None else snapshot(truth, end.header.time)
+    truth = solve(model, [mesh.edges for mesh in end.meshes])
+    final = snapshot(truth.fields, end.header.time) if isinstance(truth, Solution) else None
+    return snapshot(initial, 0.0), final
 
 
 def _resolves(energy: float, end: Snapshot) -> bool:

@@ -19,7 +19,7 @@ from hypq.model.averages import cell_averages
 from hypq.model.formula import Array, Formula, evaluate
 from hypq.model.system import Model, Wall
 from hypq.reference.grids import STENCIL, Grading, fine_grids
-from hypq.reference.medium import coupled, mean_reciprocal, medium_of
+from hypq.reference.medium import coupled, mean_reciprocal
 from hypq.reference.route import Answer, compared, rebinned
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def _solved(
     """None past `most_passes`: across a strong interface the differences outrun every wave."""
     from scipy import sparse
 
-    system, medium = model.system, medium_of(model)
+    system, medium = model.system, model.medium
     edges, padding = (
         list(map(Grading.edges, gradings, counts)),
         [*map(Grading.padding, gradings, counts)],

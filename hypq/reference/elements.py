@@ -18,7 +18,7 @@ from hypq.model.averages import cell_averages
 from hypq.model.formula import Array, Formula
 from hypq.model.media.samples import Samples
 from hypq.model.system import Model, Wall
-from hypq.reference.medium import TravelTime, coupled, mean_reciprocal, medium_of
+from hypq.reference.medium import TravelTime, coupled, mean_reciprocal, moving_by_profile
 from hypq.reference.route import Answer, compared, rebinned
 
 # Beyond this ratio of impedances, central differences are stiff and inaccurate.
@@ -32,7 +32,11 @@ _MOST_ELEMENTS = 1 << 18
 
 def has_strong_contrast(model: Model) -> bool:
     """Whether the model has one axis, one wave speed, no sources, and very unequal impedances."""
-    if len(model.axes) > 1 or model.system.couplings or len(sides := _sides(model)) != 2:
+    if (
+        len(model.axes) > 1
+        or model.system.couplings
+        or len(sides := moving_by_profile(model, 0)) != 2
+    ):
         return False
     matrix = model.system.matrices[0] / np.linalg.norm(model.system.matrices[0], 2)
     within = any(coupled(matrix)[np.ix_(side, side)].any() for side in sides.values())
@@ -46,7 +50,10 @@ def by_elements(
     model: Model, initial: Sequence[Formula], edges: Sequence[Array], work: float
 ) -> Answer | None:
     """None if even the coarsest mesh takes more than `work`."""
-    travel, waves = TravelTime(model, 0, list(_sides(model))), model.system.components // 2
+    travel, waves = (
+        TravelTime(model, 0, list(moving_by_profile(model, 0))),
+        model.system.components // 2,
+    )
     crossings = np.linalg.norm(model.system.matrices[0], 2) * float(model.time) / travel.total
     solved = partial(_solved, model, initial, edges[0], travel)
     for refinement, share in _REFINEMENTS.items():
@@ -59,18 +66,10 @@ def by_elements(
     return None
 
 
-def _sides(model: Model) -> dict[Formula, list[int]]:
-    """The components that move, by profile."""
-    sides: dict[Formula, list[int]] = {}
-    for k in np.flatnonzero(coupled(model.system.matrices[0]).any(axis=0)).tolist():
-        sides.setdefault(medium_of(model).profiles[0][k], []).append(k)
-    return sides
-
-
 def _solved(
     model: Model, initial: Sequence[Formula], edges: Array, travel: TravelTime, elements: int
 ) -> Array:
-    system, medium, sides = model.system, medium_of(model), _sides(model)
+    system, medium, sides = model.system, model.medium, moving_by_profile(model, 0)
     nodes = travel.edges(elements)
     # The pieces between cuts each lie in one element, one cell and one material.
     cuts = np.unique(np.concatenate([nodes, edges[1:-1], travel.knots]))

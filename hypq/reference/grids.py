@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypq.model.algebra import ONE
-from hypq.model.formula import Array, Formula
+from hypq.model.formula import Array
 from hypq.model.media.samples import Samples
 from hypq.model.system import Axis, Model
-from hypq.reference.medium import TravelTime, coupled, medium_of
+from hypq.reference.medium import TravelTime, coupled, moving_by_profile
 from hypq.reference.route import USUAL_WORK
 
 STENCIL = (4 / 5, -1 / 5, 4 / 105, -1 / 280)
@@ -49,9 +49,7 @@ def fine_grids(
     """The affordable numbers of fine cells, finest first, with the passes that `work` allows."""
     system = model.system
     sources = [coupling.profile or ONE for coupling in system.couplings]
-    samples = Samples(
-        model.axes, [*(d for row in medium_of(model).profiles for d in row), *sources]
-    )
+    samples = Samples(model.axes, [*(d for row in model.medium.profiles for d in row), *sources])
     gradings = [_grading(model, axis, samples) for axis in range(len(cells))]
     radians = float(model.time) * sum(
         abs(coupling.matrix).sum(axis=1).max() * abs(np.nan_to_num(samples.values(profile))).max()
@@ -72,7 +70,7 @@ def fine_grids(
 def _grading(model: Model, number: int, samples: Samples) -> Grading:
     """Gives slow material more cells, where the speed along the axis depends on that axis alone."""
     axis, matrix = model.axes[number], model.system.matrices[number]
-    profiles = medium_of(model).profiles[number]
+    profiles = model.medium.profiles[number]
     weakest = np.where(coupled(matrix), abs(matrix), np.inf).argmin()
     slowest = [profiles[k] for k in divmod(weakest, len(matrix))]
     graded = any(d.axes for d in slowest) and (len(model.axes) == 1 or _is_separable(model))
@@ -92,9 +90,8 @@ def _grading(model: Model, number: int, samples: Samples) -> Grading:
 
 def _is_separable(model: Model) -> bool:
     """Whether all that moves along each axis has one profile, of that axis alone."""
-    for axis, matrix in enumerate(model.system.matrices):
-        profiles = medium_of(model).profiles[axis]
-        moving: set[Formula] = {profiles[k] for k in np.flatnonzero(coupled(matrix).any(axis=0))}
-        if len(moving) > 1 or any(profile.axes - {axis} for profile in moving):
-            return False
-    return True
+    groups = (moving_by_profile(model, axis) for axis in range(len(model.axes)))
+    return all(
+        len(moving) <= 1 and all(profile.axes <= {axis} for profile in moving)
+        for axis, moving in enumerate(groups)
+    )

@@ -11,7 +11,7 @@ from hypq.model.averages import cell_averages
 from hypq.model.formula import Apply, Array, Formula, evaluate
 from hypq.model.media.factors import product
 from hypq.model.media.samples import Samples
-from hypq.model.system import Medium, Model
+from hypq.model.system import Model
 
 # A coefficient that changes by more than this between two knots gets another between them.
 _STEEP = 0.01
@@ -19,14 +19,17 @@ _HALVINGS, _MOST_KNOTS = 24, 1 << 17
 _ITERATIONS, _PRECISION = 4, 1e-9
 
 
-def medium_of(model: Model) -> Medium:
-    ones = (ONE,) * model.system.components
-    return model.system.medium or Medium(ones, (ones,) * len(model.axes), model.places.equations)
-
-
 def coupled(matrix: Array) -> Array:
     """Which entries of the matrix are more than rounding."""
     return np.asarray(abs(matrix) > 1e-12 * abs(matrix).max())
+
+
+def moving_by_profile(model: Model, axis: int) -> dict[Formula, list[int]]:
+    """The components that move along an axis, grouped by their profile."""
+    groups: dict[Formula, list[int]] = {}
+    for k in np.flatnonzero(coupled(model.system.matrices[axis]).any(axis=0)).tolist():
+        groups.setdefault(model.medium.profiles[axis][k], []).append(k)
+    return groups
 
 
 def mean_reciprocal(factors: Sequence[Formula], edges: Sequence[Array]) -> Array:

@@ -13,6 +13,7 @@ from hypq.model.averages import cell_averages
 from hypq.model.formula import Array
 from hypq.model.quadrature import UnresolvedError
 from hypq.model.system import Model
+from hypq.reference.characteristics import by_characteristics, reflects_nothing
 from hypq.reference.differences import by_differences
 from hypq.reference.elements import by_elements, has_strong_contrast
 from hypq.reference.fourier import by_modes, has_independent_modes
@@ -61,6 +62,8 @@ def solve(model: Model, edges: Sequence[Array], quick: bool = False) -> Solution
     with np.errstate(all="ignore"):
         if has_independent_modes(model):
             route = by_modes
+        elif reflects_nothing(model):
+            route = by_characteristics
         else:
             route = by_elements if has_strong_contrast(model) else by_differences
         try:

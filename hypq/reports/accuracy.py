@@ -6,18 +6,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hypq.backends.progress import Progress, quiet
-from hypq.classical.error import ErrorMeasure
-from hypq.classical.reservoir import upwind_scheme
-from hypq.classical.truth import initial_state, true_state
 from hypq.compiler import Compilation, compile_model
 from hypq.diagnostics import HypqError, ModelError
 from hypq.model.system import Model
 from hypq.options import Options
 from hypq.reports.costs import resources_of
 from hypq.reports.table import Cell, Table
+from hypq.reports.upwind import upwind_error
 from hypq.reports.verification import Verification, verify
-from hypq.schedule.problem import pose_plain
-from hypq.schedule.ring import extend, restrict
 
 UPWIND = "upwind at CFL 1 (classical)"
 _TOLERANCES = (1e-1, 3e-2, 1e-2, 3e-3, 1e-3, 1e-4)
@@ -36,7 +32,7 @@ def accuracy_table(
         found = verify(plain, compilation.qasm)
         failures += [f"{request}: {failure}" for failure in found.failures]
         rows.append(_row(request, compilation, found))
-    if (error := _upwind_error(model)) is not None:
+    if (error := upwind_error(model)) is not None:
         rows.append((UPWIND, "upwind", None, None, None, None, error))
     columns = ("request", "method", "qubits", "cx", "t", "predicted_error", "solution_error")
     return Table(columns, tuple(rows)), tuple(failures)
@@ -64,16 +60,3 @@ def _row(request: str, compilation: Compilation, found: Verification) -> tuple[C
     method = f"{recipe.method} {recipe.order}" if recipe.order else recipe.method
     errors = (recipe.predicted_error, found.solution_error)
     return (request, method, counts.qubits, counts.cx, counts.t, *errors)
-
-
-def _upwind_error(model: Model) -> float | None:
-    if model.system.medium or model.system.couplings:
-        return None
-    problem = pose_plain(model)
-    true = true_state(model, problem.encoding)
-    if true is None:
-        return None
-    start, rings = initial_state(model, problem.encoding), problem.rings
-    widths = [float(ring.step) for ring in rings]
-    end = upwind_scheme(model.system.matrices, widths, float(model.time), extend(start, rings))
-    return ErrorMeasure(problem.encoding, start, true).in_fields(restrict(end, rings))

@@ -7,12 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from hypq.circuit.resources import Counts, Resources, count
-from hypq.compiler import Compilation
+from hypq.compiler import Compilation, compile_model
 from hypq.diagnostics import ModelError
 from hypq.model.system import Model
 from hypq.options import Options
 from hypq.reports.table import Cell, Table
-from hypq.selection.choice import choose
 
 _COUNTS = ("cx", "depth", "toffoli", "rotations", "t")
 
@@ -32,11 +31,11 @@ def resources_of(compilation: Compilation) -> Resources:
 def baselines(model: Model) -> Baselines | None:
     """None where the paper has no construction."""
     try:
-        design = choose(replace(model, initial=None), Options(opt_level=0, init=False)).design
+        paper = compile_model(replace(model, initial=None), Options(opt_level=0, init=False))
     except ModelError:
         return None
     cells = math.prod(axis.cells for axis in model.axes)
-    return Baselines(count(design.circuit, design.plan.events), design.plan.events * cells)
+    return Baselines(resources_of(paper), paper.header.recipe.events * cells)
 
 
 def parts_table(resources: Resources, others: Baselines | None) -> Table:

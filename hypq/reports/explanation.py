@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterator
-from fractions import Fraction
-from typing import Any
+from itertools import islice
+from typing import assert_never
 
 import numpy as np
 
@@ -13,23 +13,22 @@ from hypq.circuit.cost import cost
 from hypq.circuit.gates import Gate, definitions
 from hypq.compiler import Compilation
 from hypq.diagnostics import printable
+from hypq.ir.operations import Amounts, Diagonal, Givens, Node, Phase, Propagator, Repeat, Shift
+from hypq.ir.plan import Plan
 from hypq.model.formula import Array
 from hypq.model.system import Model
 from hypq.qasm.names import registers
 from hypq.reports.costs import resources_of
 from hypq.reports.table import Table
-from hypq.schedule.plan import Plan
-from hypq.schedule.splitting import Splitting
-from hypq.schedule.words import Block, Chain, Node, block_uses
 
-_SHOWN_BLOCKS = 24
+_SHOWN_PIECES = 30
 
 
 def explanation(compilation: Compilation) -> dict[str, list[str]]:
     """The lines of each section."""
     sections = {
         "system": _system(compilation.model),
-        "schedule": _schedule(compilation.model, compilation.choice.design.plan),
+        "schedule": _schedule(compilation.choice.design.plan),
         "layout": _layout(compilation),
         "choice": _choice(compilation),
         "gates": _gates(compilation),
@@ -75,63 +74,64 @@ def _number(value: complex, scale: float) -> str:
     return f"{real:.6g}{imag:+.6g}i" if real else f"{imag:.6g}i"
 
 
-def _schedule(model: Model, plan: Plan[Any]) -> Iterator[str]:
+def _schedule(plan: Plan) -> Iterator[str]:
     yield _method(plan)
-    if plan.method == "reservoir":
+    if plan.events or plan.lag:
         yield f"{plan.events:,} events; the lag is {plan.lag:.3g} of a cell"
-    if not isinstance(plan.evolution, Splitting):
-        return
-    problem, root = plan.evolution.problem, plan.evolution.word
-    names = [axis.name for axis in model.axes]
-    for name, cells in zip(names, problem.travels, strict=False):
-        yield f"along {name}, the waves should move {', '.join(map(_amount, cells))} cells"
-    names += ["source"] * len(model.system.couplings)
-    blocks = block_uses(root)
-    yield f"{sum(blocks.values()):,} blocks, {len(blocks)} of them distinct, with each wave's move:"
-    shown, count = "", 0
-    for piece in _pieces(root, names):
-        count += piece.endswith("]")
-        if count > _SHOWN_BLOCKS:
-            shown += " ..."
-            break
-        shown += f" {piece}"
-    word = shown.replace("( ", "(").replace(" )", ")").strip()
-    lines = textwrap.wrap(word, 90, break_long_words=False, break_on_hyphens=False)
+    yield from plan.remarks
+    yield f"{plan.length:,} operations, {len(plan.uses)} of them distinct:"
+    pieces = _pieces(plan.evolution, [axis.mesh.name for axis in plan.layout.axes])
+    shown = " ".join([*islice(pieces, _SHOWN_PIECES), *("..." for _ in islice(pieces, 1))])
+    shown = shown.replace("( ", "(").replace(" )", ")")
+    lines = textwrap.wrap(shown, 90, break_long_words=False, break_on_hyphens=False)
     yield from (f"    {line}" for line in lines)
 
 
-def _pieces(node: Node, names: list[str]) -> Iterator[str]:
-    if isinstance(node, Block):
-        yield "+".join(f"{names[g]}[{','.join(map(_amount, each))}]" for g, each in node.moves)
-        return
-    assert isinstance(node, Chain)
-    yield from ["("] * (node.times > 1)
-    for item in node.items:
-        yield from _pieces(item, names)
-    yield from [f")^{node.times}"] * (node.times > 1)
+def _pieces(node: Node, axes: list[str]) -> Iterator[str]:
+    """A shift is named by its axis and a phase `source`, each with every wave's amount."""
+    match node:
+        case Repeat():
+            yield from ["("] * (node.times > 1)
+            for item in node.items:
+                yield from _pieces(item, axes)
+            yield from [f")^{node.times}"] * (node.times > 1)
+        case Shift():
+            yield f"{axes[node.axis]}[{_amounts(node.amounts)}]"
+        case Phase():
+            yield f"source[{_amounts(node.amounts)}]"
+        case Diagonal():
+            yield f"phases[{','.join(axes[a] for a in sorted(node.varies_along))}]"
+        case Givens():
+            yield f"givens[{axes[node.axis]},{node.pairs}]"
+        case Propagator():
+            yield "propagator"
+        case _:
+            assert_never(node)
 
 
-def _amount(amount: Fraction) -> str:
-    return str(amount) if amount.denominator == 1 else f"{float(amount):.5g}"
+def _amounts(amounts: Amounts) -> str:
+    return ",".join(
+        str(each) if each.denominator == 1 else f"{float(each):.5g}" for each in amounts
+    )
 
 
-def _method(plan: Plan[Any]) -> str:
+def _method(plan: Plan) -> str:
     parts = [plan.method, *[f"order {plan.order}"] * bool(plan.order)]
     if plan.steps is not None:
         parts.append(f"{plan.steps:,} step{'s' * (plan.steps != 1)}")
-    if bands := getattr(plan.evolution, "bands", None):
-        parts.append(f"{' x '.join(str(len(band.modes)) for band in bands)} modes")
+    if bands := plan.layout.bands:
+        parts.append(f"{' x '.join(str(1 << qubits) for qubits in bands)} modes")
     return ", ".join(parts)
 
 
 def _layout(compilation: Compilation) -> Iterator[str]:
     yield ", ".join(f"{name}[{size}]" for name, size in registers(compilation.circuit))
-    for ring in compilation.choice.design.plan.rings:
-        mesh = ring.mesh
+    for axis in compilation.choice.design.plan.layout.axes:
+        mesh = axis.mesh
         parts = [f"{mesh.cells:,} cells on {mesh.qubits} qubits"]
         parts += ["stretched to equal travel times"] * (mesh.stretched is not None)
-        parts += [f"padded to {ring.length:,} for what leaves"] * mesh.open
-        parts += [f"mirrored to {ring.period:,} on work qubits"] * bool(ring.mirrors)
+        parts += [f"padded to {axis.length:,} for what leaves"] * mesh.open
+        parts += [f"mirrored to {axis.period:,} on work qubits"] * bool(axis.mirrors)
         yield f"{mesh.name}: {', '.join(parts)}"
 
 
@@ -145,7 +145,7 @@ def _choice(compilation: Compilation) -> Iterator[str]:
     rows = []
     for candidate, price in compilation.choice.considered:
         verdict = "dearer"
-        if candidate is design.predicted:
+        if candidate is design.candidate:
             verdict = "chosen"
         elif price is None and options.tolerance and (candidate.error or 1) > options.tolerance:
             verdict = "not accurate enough"
@@ -154,8 +154,8 @@ def _choice(compilation: Compilation) -> Iterator[str]:
         Table(("candidate", "scheme's error", unit, "verdict"), tuple(rows)).text().splitlines()
     )
     reason = f"the fewest {unit}" if options.shift == "auto" and options.opt_level else "as asked"
-    for ring, style in zip(design.plan.rings, design.shifts, strict=True):
-        yield f"shifts along {ring.mesh.name}: {style} ({reason})"
+    for axis, style in zip(design.plan.layout.axes, design.shifts, strict=True):
+        yield f"shifts along {axis.mesh.name}: {style} ({reason})"
     if design.preparation is not None:
         yield f"preparation error: {design.preparation.error:.2g}"
     if design.error is None:
@@ -195,4 +195,4 @@ def _leaves(root: Gate) -> dict[Gate, int]:
 
 
 def is_grouping(gate: Gate) -> bool:
-    return gate.name in ("step", "blocks", "events", "event")
+    return gate.name in ("step", "blocks", "event")

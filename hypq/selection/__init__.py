@@ -1,1 +1,1 @@
-"""Candidate plans, their predicted errors, and the choice among them."""
+"""From the methods' schemes to the cheapest circuit that is accurate enough."""

@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
-from hypq.circuit.cost import cost
+from hypq.circuit.cost import price
+from hypq.circuit.gates import Circuit
 from hypq.diagnostics import Diagnostic, ModelError, Span
+from hypq.ir.operations import Shift
+from hypq.ir.plan import Plan
+from hypq.methods.constant import constant_problem
 from hypq.model.system import Model
 from hypq.options import Options
-from hypq.schedule.plan import Plan
-from hypq.schedule.problem import pose_plain
-from hypq.schedule.splitting import Propagator, Splitting
-from hypq.selection.choice import Design, choose
-from hypq.selection.outlook import outlook
+from hypq.selection.design import Design
+from hypq.selection.estimate import ErrorEstimator
 from hypq.selection.resolution import resolution_warnings
+
+Compiler = Callable[[Model, Options], Circuit]
 
 LARGE_ERROR = 0.1
 
 
 def warnings(model: Model, options: Options, design: Design) -> Iterator[Diagnostic]:
     plan, error, time = design.plan, design.error, model.places.time
-    moving = any(matrix.any() for matrix in model.system.matrices)
-    if plan.method == "reservoir" and not plan.events and model.time and moving:
+    if plan.lag and not plan.events:
         yield _warning(
             time,
             f"no component moves: the fastest wave crosses only {plan.lag:.2g} of a cell",
@@ -35,7 +36,11 @@ def warnings(model: Model, options: Options, design: Design) -> Iterator[Diagnos
     elif error is not None and error > LARGE_ERROR and (plan.events or plan.steps):
         yield _large_error(time, options, plan, error)
     yield from resolution_warnings(model)
-    if plan.method == "spectral" and not options.init and any(r.mirrors for r in plan.rings):
+    if not options.init and any(
+        plan.layout.axes[op.axis].mirrors and any(cells.denominator > 1 for cells in op.amounts)
+        for op in plan.uses
+        if isinstance(op, Shift)
+    ):
         yield _warning(
             time,
             "with walls, fractional shifts leak the grid's shortest wave into the work qubits",
@@ -43,43 +48,43 @@ def warnings(model: Model, options: Options, design: Design) -> Iterator[Diagnos
         )
 
 
-def notes(model: Model, options: Options, design: Design) -> Iterator[str]:
-    for axis, mesh in zip(model.axes, design.plan.encoding.meshes, strict=True):
+def notes(model: Model, options: Options, design: Design, compiler: Compiler) -> Iterator[str]:
+    for axis, mesh in zip(model.axes, design.plan.layout.encoding.meshes, strict=True):
         if mesh.cells != axis.cells:
             yield (
                 f"{axis.name} has {mesh.cells:,} cells, not {axis.cells:,}, so that interfaces and "
                 "the final time fall nearer to their edges"
             )
-    if note := _power_of_two_note(model, options, design):
+    if note := _power_of_two_note(model, options, design, compiler):
         yield note
 
 
-def _power_of_two_note(model: Model, options: Options, design: Design) -> str | None:
+def _power_of_two_note(
+    model: Model, options: Options, design: Design, compiler: Compiler
+) -> str | None:
     """What the evolution would cost with every axis rounded up to a power of two."""
-    uneven = any(ring.period.bit_count() > 1 for ring in design.plan.rings)
+    uneven = not all(axis.fills_register for axis in design.plan.layout.axes)
     if not uneven or model.system.medium or options.opt_level == 0 or not model.time:
         return None
     axes = tuple(replace(axis, cells=1 << (axis.cells - 1).bit_length()) for axis in model.axes)
     plan = design.plan
     same = replace(options, order=plan.order, steps=plan.steps, tolerance=None, init=False)
     try:
-        other = choose(replace(model, axes=axes, initial=None), same).design
+        other = compiler(replace(model, axes=axes, initial=None), same)
     except ModelError:
         return None
     unit = options.optimize
-    here, there = (getattr(cost(d.circuit.evolve), unit) for d in (design, other))
+    here, there = (price(circuit.evolve, unit) for circuit in (design.circuit, other))
     cells = " × ".join(str(axis.cells) for axis in axes)
     return f"on {cells} cells the evolution would cost {there:,} {unit.upper()}, not {here:,}"
 
 
-def _large_error(time: Span, options: Options, plan: Plan[Any], error: float) -> Diagnostic:
+def _large_error(time: Span, options: Options, plan: Plan, error: float) -> Diagnostic:
     message = f"the predicted error is {error:.2g}"
     if not plan.events:
         help = f"use more {'--steps or more ' * bool(options.steps)}cells, or --tolerance 1e-2"
         return _warning(time, f"{message} with {plan.steps} steps", help)
-    causes = []
-    if isinstance(plan.evolution, Splitting) and not plan.evolution.problem.structure.commutes:
-        causes.append("the splitting is coarse")
+    causes = list(plan.causes)
     if plan.lag:
         causes.append(f"waves lag by up to {plan.lag:.2g} of a cell")
     return _warning(
@@ -92,7 +97,7 @@ def _large_error(time: Span, options: Options, plan: Plan[Any], error: float) ->
 def _tolerance_warnings(
     model: Model, options: Options, design: Design, tolerance: float
 ) -> Iterator[Diagnostic]:
-    error, evolution = design.error, design.plan.evolution
+    error = design.error
     if error is None:
         yield _warning(
             model.places.time,
@@ -101,10 +106,10 @@ def _tolerance_warnings(
         )
     elif error > tolerance:
         yield _missed(model, options, error, tolerance)
-    elif not options.init and isinstance(evolution, Splitting) and not model.system.medium:
+    elif not options.init:
         # The tolerance holds for any state on the grid, but the grid may not hold the model's data.
         on_data = replace(options, tolerance=None)
-        error = outlook(model, evolution.problem, on_data).error(evolution)
+        error = ErrorEstimator(model, on_data).error(design.plan)
         if error is not None and error > tolerance:
             yield _missed(model, on_data, error, tolerance)
 
@@ -136,10 +141,9 @@ def _grid_error(model: Model, options: Options, factor: int) -> float | None:
     if model.system.medium or (options.tolerance is not None and not options.init):
         return None
     finer = replace(model, axes=tuple(replace(a, cells=a.cells * factor) for a in model.axes))
-    problem = pose_plain(finer)
-    if not problem.structure.uniform:
-        return None
-    return outlook(finer, problem, options).error(Propagator(problem))
+    problem = constant_problem(finer)
+    exact = None if problem is None else problem.exact
+    return None if exact is None else ErrorEstimator(finer, options).error(exact)
 
 
 def _refinement(model: Model, options: Options, error: float, target: float) -> int:

@@ -10,21 +10,22 @@ from itertools import product
 from hypq.circuit.bits import bits_of, trailing_zeros
 from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
-from hypq.synthesis.transform import mode_weights
+from hypq.synthesis.fourier import mode_weights
 
 Terms = Mapping[int, Fraction]
 
 
-def shift_phases(terms: Terms, qubits: int, period: int, comp: int, anchored: bool) -> Gate:
-    """|k, l⟩ → exp(-2πi·k·s(l)/period)|k, l⟩, with s(l) = Σ terms[mask]·(-1)^|mask & l|.
+def shift_phases(terms: Terms, qubits: int, period: int, comp: int, ancilla: bool) -> Gate:
+    """Shifts label l by s(l) cells, as phases: |k, l⟩ → exp(-2πi·k·s(l)/period)|k, l⟩.
 
-    Acts on the modes in the difference basis, the anchor if any, and then the components. With y
-    a parity of l, b·(-1)^y = (y ⊕ b) - y for each bit b of k, so a component qubit walks along
-    the register, one CX a bit. An anchor closes the walk: n + 1 CX a term. Without one, the walk
-    back does a second term: 2n + 2 CX a pair, plus the parities.
+    Here s(l) = Σ terms[mask]·(-1)^|mask & l|. It acts on the modes in the difference basis, the
+    parity ancilla if any, and then the components. With y a parity of l, b·(-1)^y = (y ⊕ b) - y for
+    each bit b of k, so a component qubit walks along the register, one CX a bit. An ancilla closes
+    the walk: n + 1 CX a term. Without one, the walk back does a second term: 2n + 2 CX a pair, plus
+    the parities.
     """
-    builder = Builder(qubits + anchored + comp)
-    labels = range(qubits + anchored, builder.qubits)
+    builder = Builder(qubits + ancilla + comp)
+    labels = range(qubits + ancilla, builder.qubits)
 
     def turns(mask: int) -> list[Fraction]:
         return [-terms[mask] * weight / period for weight in mode_weights(qubits)]
@@ -33,12 +34,12 @@ def shift_phases(terms: Terms, qubits: int, period: int, comp: int, anchored: bo
         _walk_in_place(builder, turns(0))
     masks = sorted(mask for mask in terms if mask and terms[mask])
     while masks:
-        if anchored or len(masks) == 1:
+        if ancilla or len(masks) == 1:
             mask = masks.pop()
             with _parities(builder, labels, _gather(mask, trailing_zeros(mask))):
                 walker = labels[trailing_zeros(mask)]
                 _walk_up(builder, walker, turns(mask))
-                for q in [qubits] if anchored else range(qubits):
+                for q in [qubits] if ancilla else range(qubits):
                     builder.cx(q, walker)
             continue
         first = masks.pop()
@@ -57,7 +58,7 @@ def shift_phases(terms: Terms, qubits: int, period: int, comp: int, anchored: bo
 
 
 def component_phases(terms: Terms, comp: int) -> Gate:
-    """|l⟩ → exp(-i·Σ terms[mask]·(-1)^|mask & l|)|l⟩, in 2(|mask| - 1) CX a term."""
+    """A phase on each label, -Σ terms[mask]·(-1)^|mask & l|, in 2(|mask| - 1) CX a term."""
     builder = Builder(comp)
     for mask, radians in sorted(terms.items()):
         if not mask:

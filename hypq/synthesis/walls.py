@@ -10,32 +10,32 @@ import numpy as np
 
 from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
+from hypq.ir.layout import Extension
 from hypq.model.encoding import qubits_for
 from hypq.options import Objective
-from hypq.schedule.ring import Ring
 from hypq.synthesis.arithmetic.shift import add_constant
 from hypq.synthesis.walsh import walsh_terms
 
 
-def mirror_gate(ring: Ring, objective: Objective, offset: bool = True) -> Gate:
-    """|j, k⟩ → (|j, k⟩ + sign_k·|2L-1-j, k⟩)/√2 for each mirror, on the ring and the components.
+def mirror_gate(axis: Extension, objective: Objective, offset: bool = True) -> Gate:
+    """Adds the mirror images: |j, k⟩ → (|j, k⟩ + sign_k·|2L-1-j, k⟩)/√2 for each mirror.
 
     On L = 2ⁿ positions an image is the complement, at n CX and a controlled sign. Other lengths
     are centred in the register first, by two additions. `offset` first moves the domain to its
     place among the padding.
     """
-    comp = qubits_for(len(ring.mirrors[0]))
-    builder = Builder(ring.qubits + comp)
-    if offset and ring.offset:
-        _add(builder, ring.mesh.qubits, ring.offset, objective)
-    for number, signs in enumerate(ring.mirrors):
-        top = ring.mesh.qubits + number
-        gap = (1 << top) - (ring.length << number)
+    comp = qubits_for(len(axis.mirrors[0]))
+    builder = Builder(axis.qubits + comp)
+    if offset and axis.offset:
+        _add(builder, axis.mesh.qubits, axis.offset, objective)
+    for number, signs in enumerate(axis.mirrors):
+        top = axis.mesh.qubits + number
+        gap = (1 << top) - (axis.length << number)
         _add(builder, top, gap, objective)
         builder.add("h", top)
         for q in range(top):
             builder.cx(top, q)
-        _controlled_signs(builder, top, range(ring.qubits, builder.qubits), signs)
+        _controlled_signs(builder, top, range(axis.qubits, builder.qubits), signs)
         _add(builder, top + 1, -gap, objective)
     return builder.gate("mirror", "adds the mirror image behind a wall")
 

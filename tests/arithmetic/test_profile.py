@@ -10,10 +10,10 @@ import pytest
 from hypq.circuit.builder import Builder
 from hypq.circuit.cost import cost
 from hypq.diagnostics import ModelError, Source, Span
+from hypq.methods.extension import periodic_extension
 from hypq.model.encoding import Mesh, qubits_for
 from hypq.model.formula import Apply, Constant, Coordinate, Table, evaluate
 from hypq.model.system import Wall
-from hypq.schedule.ring import ring_for
 from hypq.synthesis.arithmetic.compare import at_least
 from hypq.synthesis.profile import profile_phase
 from tests.support.gates import matrix_of
@@ -41,10 +41,10 @@ def between(low, x, high):
     return f("and", f("lt", low, x), f("lt", x, high))
 
 
-def ring(cells, ends="periodic", stretched=None):
+def extension(cells, ends="periodic", stretched=None):
     is_open = "open" in ends
     mesh = Mesh("x", Fraction(-1), Fraction(1), cells, qubits_for(cells), is_open, stretched)
-    return ring_for(mesh, ENDS[ends], Fraction(2, cells), cells // 3)
+    return periodic_extension(mesh, ENDS[ends], cells // 3)
 
 
 SQUARE = f("add", f("pow", X, 2), f("pow", Y, 2))
@@ -83,15 +83,15 @@ IN_THE_PLANE = {
 }
 
 
-def check(formula, rings, angles, tolerance, objective="cx", positions=None):
-    """Compares the phase at the given positions of each ring, or at all of them."""
-    result = profile_phase(formula, rings, angles, tolerance, objective, SPAN)
+def check(formula, extensions, angles, tolerance, objective="cx", positions=None):
+    """Compares the phase at the given positions of each extension, or at all of them."""
+    result = profile_phase(formula, extensions, angles, tolerance, objective, SPAN)
     assert 0 <= result.error <= tolerance
-    positions = positions or [range(each.period) for each in rings]
-    cells = [r.cells_at(np.array(along)) for r, along in zip(rings, positions, strict=True)]
-    centres = np.ix_(*(r.mesh.centre(along) for r, along in zip(rings, cells, strict=True)))
+    positions = positions or [range(each.period) for each in extensions]
+    cells = [r.cells_at(np.array(along)) for r, along in zip(extensions, positions, strict=True)]
+    centres = np.ix_(*(r.mesh.centre(along) for r, along in zip(extensions, cells, strict=True)))
     values = np.broadcast_to(evaluate(formula, centres).real, tuple(map(len, positions)))
-    firsts = list(itertools.accumulate((each.qubits for each in rings), initial=0))
+    firsts = list(itertools.accumulate((each.qubits for each in extensions), initial=0))
     expected = {}
     for point, value in zip(itertools.product(*positions), values.ravel(), strict=True):
         index = sum(position << first for position, first in zip(point, firsts, strict=False))
@@ -107,7 +107,7 @@ def check(formula, rings, angles, tolerance, objective="cx", positions=None):
 
 
 def near(each, *coordinates):
-    """Positions beside the coordinates and their images, at the ring's ends, and at random."""
+    """Positions beside the coordinates and their images, at the extension's ends, and at random."""
     rng, cells = random.Random(1), each.mesh.cells
     marks = [each.offset + int((x + 1) / 2 * cells) for x in (-1, 1, *coordinates)]
     marks += [0, each.length, (each.length + cells) // 2]
@@ -133,7 +133,7 @@ def test_comparators_at_every_bound(intact):
 
 
 def test_a_matrix_through_qiskit():
-    line = ring(8)
+    line = extension(8)
     gate = profile_phase(ALONG_X["kink"], [line], [0.7, -0.2], 0, "cx", SPAN).gate
     phases = np.outer([0.7, -0.2], abs(line.mesh.centres - 0.3)).ravel()
     np.testing.assert_allclose(matrix_of(gate), np.diag(np.exp(-1j * phases)), atol=1e-12)
@@ -142,19 +142,19 @@ def test_a_matrix_through_qiskit():
 @pytest.mark.parametrize("ends", ENDS)
 @pytest.mark.parametrize("name", ALONG_X)
 def test_every_cell_of_a_line(name, ends):
-    check(ALONG_X[name], [ring(16, ends)], [0.9, -0.9], 0)
-    check(ALONG_X[name], [ring(21, ends)], [0.3, None, -1.1, 0], 0.02, "t")
+    check(ALONG_X[name], [extension(16, ends)], [0.9, -0.9], 0)
+    check(ALONG_X[name], [extension(21, ends)], [0.3, None, -1.1, 0], 0.02, "t")
 
 
 @pytest.mark.parametrize("name", IN_THE_PLANE)
 def test_every_cell_of_a_plane(name):
-    check(IN_THE_PLANE[name], [ring(8), ring(6, "walls")], [0.8], 0)
-    check(IN_THE_PLANE[name], [ring(5, "open"), ring(16)], [0.8, 0], 0.01, "t")
+    check(IN_THE_PLANE[name], [extension(8), extension(6, "walls")], [0.8], 0)
+    check(IN_THE_PLANE[name], [extension(5, "open"), extension(16)], [0.8, 0], 0.01, "t")
 
 
 @pytest.mark.parametrize("ends", ["periodic", "unlike", "open"])
 def test_a_stretched_mesh(ends):
-    line = ring(13, ends, np.sinh(np.linspace(-2, 2, 14)) / np.sinh(2))
+    line = extension(13, ends, np.sinh(np.linspace(-2, 2, 14)) / np.sinh(2))
     for name in ("cubic", "kink", "step"):
         check(ALONG_X[name], [line], [1.3], 0)
 
@@ -162,7 +162,7 @@ def test_a_stretched_mesh(ends):
 @pytest.mark.parametrize("ends", ["periodic", "walls", "open", "open_low"])
 @pytest.mark.parametrize("name", ["linear", "step", "barrier", "kink", "stairs", "table"])
 def test_exact_on_a_billion_cells(name, ends):
-    line = ring(10**9 if ends == "periodic" else 2**30, ends)
+    line = extension(10**9 if ends == "periodic" else 2**30, ends)
     positions = [near(line, 0.3, -0.37, 0.21, 1 / 2.7, 1 / 7)]
     result = check(ALONG_X[name], [line], [0.9, -0.9], 0, positions=positions)
     assert cost(result.gate).cx <= 60 * line.qubits
@@ -171,15 +171,18 @@ def test_exact_on_a_billion_cells(name, ends):
 
 @pytest.mark.parametrize("name", ["bowl", "saddle", "box", "square", "diamond_cut", "table"])
 def test_exact_on_a_huge_plane(name):
-    rings = [ring(2**30), ring(2**20)]
-    positions = [near(rings[0], -0.3, 0.45, 0.2)[::2], near(rings[1], 0.1, 0.3, 0.2)[1::2]]
-    result = check(IN_THE_PLANE[name], rings, [0.9], 0, positions=positions)
+    extensions = [extension(2**30), extension(2**20)]
+    positions = [
+        near(extensions[0], -0.3, 0.45, 0.2)[::2],
+        near(extensions[1], 0.1, 0.3, 0.2)[1::2],
+    ]
+    result = check(IN_THE_PLANE[name], extensions, [0.9], 0, positions=positions)
     assert cost(result.gate).cx <= 1300
 
 
 @pytest.mark.parametrize("qubits", [10, 16, 30, 62])
 def test_a_smooth_profile_costs_no_more_on_a_finer_grid(qubits):
-    line = ring(2**qubits)
+    line = extension(2**qubits)
     positions = [list(range(0, line.period // 2, line.period // 101))]
     if qubits == 62:
         result = profile_phase(GAUSSIAN, [line], [0.1], 1e-3, "cx", SPAN)
@@ -189,7 +192,7 @@ def test_a_smooth_profile_costs_no_more_on_a_finer_grid(qubits):
 
 
 def test_the_error_bound_of_a_coarse_table_holds_at_every_cell_and_is_tight():
-    line, angle = ring(2**18), 0.5
+    line, angle = extension(2**18), 0.5
     result = profile_phase(GAUSSIAN, [line], [angle], 1e-3, "cx", SPAN)
     bits = [np.arange(line.period) >> qubit & 1 for qubit in range(18)]
     phase = result.gate.phase
@@ -209,23 +212,25 @@ SOARING = f("if", f("lt", X, 0.1), f("exp", f("mul", 0.15, f("pow", f("add", X, 
 
 @pytest.mark.parametrize("formula", [ALONG_X["root"], SOARING], ids=["root", "soaring"])
 def test_a_branch_need_not_be_finite_or_small_outside_its_region(formula):
-    line = ring(2**30)
+    line = extension(2**30)
     check(formula, [line], [1.0], 0.01, positions=[near(line, 0.2, 0.1, 0.08)])
 
 
 def test_a_symmetric_profile_takes_about_one_cx_a_term():
-    counted = cost(profile_phase(f("cos", f("mul", 9, X)), [ring(256)], [1], 0, "t", SPAN).gate)
+    counted = cost(
+        profile_phase(f("cos", f("mul", 9, X)), [extension(256)], [1], 0, "t", SPAN).gate
+    )
     assert counted.cx <= counted.rotations + 16
 
 
 def test_a_smooth_bump_on_a_huge_plane():
-    rings = [ring(2**30), ring(10**9)]
-    positions = [near(each, 0.1)[::2] for each in rings]
-    check(IN_THE_PLANE["bump"], rings, [0.1], 1e-3, positions=positions)
+    extensions = [extension(2**30), extension(10**9)]
+    positions = [near(each, 0.1)[::2] for each in extensions]
+    check(IN_THE_PLANE["bump"], extensions, [0.1], 1e-3, positions=positions)
 
 
 def test_a_layer_or_a_pulse_between_samples_is_not_missed():
-    line = ring(2**30)
+    line = extension(2**30)
     check(between(0.3, X, 0.3 + 4e-9), [line], [1.0], 0.1, positions=[near(line, 0.3, 0.3 + 4e-9)])
     needle = f("exp", f("mul", -1e16, f("pow", f("sub", X, 0.3), 2)))
     with pytest.raises(ModelError, match="too much detail"):
@@ -233,20 +238,20 @@ def test_a_layer_or_a_pulse_between_samples_is_not_missed():
 
 
 def test_a_quadratic_takes_one_cx_a_pair_of_qubits():
-    gate = profile_phase(f("pow", X, 2), [ring(2**20)], [1.0], 0, "cx", SPAN).gate
+    gate = profile_phase(f("pow", X, 2), [extension(2**20)], [1.0], 0, "cx", SPAN).gate
     assert cost(gate).cx <= 20 * 19 // 2 + 20
 
 
 def test_refusals_point_at_the_coefficient():
     with pytest.raises(ModelError, match=r"model.hyp:1:19: error: .* not finite at x = -0.875"):
-        profile_phase(f("sqrt", X), [ring(8)], [1.0], 0, "cx", SPAN)
+        profile_phase(f("sqrt", X), [extension(8)], [1.0], 0, "cx", SPAN)
     with pytest.raises(ModelError, match="too much detail on 1073741824 × 1073741824 cells"):
-        profile_phase(IN_THE_PLANE["disc"], [ring(2**30)] * 2, [1.0], 1e-3, "cx", SPAN)
+        profile_phase(IN_THE_PLANE["disc"], [extension(2**30)] * 2, [1.0], 1e-3, "cx", SPAN)
 
 
 @pytest.mark.parametrize("ends", ["walls", "unlike"])
 def test_mirrors_fold_at_any_length(ends):
-    line = ring(10**9 + 1, ends)
+    line = extension(10**9 + 1, ends)
     marks = near(line, 0.3)
     positions = sorted(
         {(mark + 2 * line.length * k) % line.period for mark in marks for k in (0, 1)}

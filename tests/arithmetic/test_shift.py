@@ -56,7 +56,9 @@ def test_an_event_moves_one_component_one_cell(period):
 
 def test_equal_gates_are_one_object():
     assert event_gate(100, 1, 0, 1) is event_gate(100, 1, 0, 1)
-    assert shift_gate(100, [1, 2], "auto", "cx") is shift_gate(100, (101, -98), "auto", "cx")
+    assert (
+        shift_gate(100, [1, 2], "auto", "cx").gate is shift_gate(100, (101, -98), "auto", "cx").gate
+    )
 
 
 @pytest.mark.parametrize("style", STYLES)
@@ -67,7 +69,7 @@ def test_random_blocks(style, seed):
     reach = rng.choice([1, 2, 4, 10**20])
     amounts = [rng.randint(-reach, reach) for _ in range(1 << rng.choice([0, 1, 1, 2, 2, 3]))]
     amounts = [None if rng.random() < 0.15 else amount for amount in amounts]
-    gate = shift_gate(period, amounts, style, rng.choice(["cx", "t"]))
+    gate = shift_gate(period, amounts, style, rng.choice(["cx", "t"])).gate
     assert style != "cascade" or gate.work == 0
     if gate.width <= 10:
         assert_rolls(gate, period, amounts)
@@ -81,27 +83,27 @@ def test_random_blocks(style, seed):
     [(1,), (0, 1), (3, -3), (1, 0, 0, -1), (7, 30, 60, None), (-(7**13), 5**17, 0, 3**24)],
 )
 def test_adders_on_bit_strings(period, amounts):
-    gate = shift_gate(period, amounts, "adder", "t")
+    gate = shift_gate(period, amounts, "adder", "t").gate
     assert cost(gate).rotations == 0
     assert_adds(gate, period, amounts)
     if len(amounts) < 4:
-        assert_adds(shift_gate(period, amounts, "adder", "cx"), period, amounts, extra=1)
+        assert_adds(shift_gate(period, amounts, "adder", "cx").gate, period, amounts, extra=1)
 
 
 @pytest.mark.parametrize(("period", "amounts"), [(2**40, (1, -1)), (10**12 + 1, (0, 2))])
 def test_cascades_on_bit_strings(period, amounts):
-    assert_adds(shift_gate(period, amounts, "cascade", "cx"), period, amounts, extra=0)
+    assert_adds(shift_gate(period, amounts, "cascade", "cx").gate, period, amounts, extra=0)
 
 
 @pytest.mark.parametrize("qubits", [2, 3, 8, 40])
 @pytest.mark.parametrize("amounts", [(0, 1), (1, 0), (0, -1), (0, 0, 1, 0)])
 def test_a_controlled_increment_takes_at_most_n_toffoli_pairs(qubits, amounts):
-    gate = shift_gate(1 << qubits, amounts, "auto", "t")
+    gate = shift_gate(1 << qubits, amounts, "auto", "t").gate
     assert cost(gate).toffoli <= 2 * qubits
     assert cost(gate).t <= 8 * qubits
     assert cost(gate).rotations == 0
     if len(amounts) == 2:
-        assert cost(shift_gate(1 << qubits, amounts, "adder", "cx")).cx == 7 * qubits - 9
+        assert cost(shift_gate(1 << qubits, amounts, "adder", "cx").gate).cx == 7 * qubits - 9
 
 
 @pytest.mark.parametrize("qubits", [3, 8, 40])
@@ -120,11 +122,22 @@ def test_so_does_the_text_of_a_model(qubits, speeds):
 
 
 @pytest.mark.parametrize("objective", ["cx", "t"])
+@pytest.mark.parametrize("period", [4, 11, 16, 100, 1 << 30])
+def test_auto_names_the_style_that_it_took(period, objective):
+    gate, style = shift_gate(period, [1, -2], "auto", objective)
+    assert style in STYLES[:3]
+    asked = shift_gate(period, [1, -2], style, objective)
+    assert (cost(asked.gate), asked.style) == (cost(gate), style)
+
+
+@pytest.mark.parametrize("objective", ["cx", "t"])
 def test_auto_is_the_cheapest_style(objective):
     rng = random.Random(0)
     for period in (4, 8, 11, 16, 24, 32, 100, 256):
         amounts = [rng.randint(-2, 2) for _ in range(rng.choice([1, 2, 4]))]
-        *others, auto = (cost(shift_gate(period, amounts, style, objective)) for style in STYLES)
+        *others, auto = (
+            cost(shift_gate(period, amounts, style, objective).gate) for style in STYLES
+        )
         assert getattr(auto, objective) == min(getattr(other, objective) for other in others)
 
 
@@ -133,22 +146,22 @@ def test_auto_is_the_cheapest_style(objective):
     [((1, 2), 82), ((0, 1), 80), ((1, 3), 130), ((1, 0, 0, -1), 122), ((7, 30, 60, None), 168)],
 )
 def test_blocks_on_a_hundred_cells_are_cheap(amounts, most):
-    gate = shift_gate(100, amounts, "auto", "cx")
+    gate = shift_gate(100, amounts, "auto", "cx").gate
     assert cost(gate).cx <= most
     assert_adds(gate, 100, amounts, extra=30)
-    narrow = shift_gate(100, amounts, "fourier", "cx")
+    narrow = shift_gate(100, amounts, "fourier", "cx").gate
     assert narrow.work <= 2
     assert_rolls(narrow, 100, amounts)
 
 
 def test_an_even_shift_leaves_the_low_qubits_alone():
-    gate = shift_gate(1024, (4, -12), "adder", "cx")
+    gate = shift_gate(1024, (4, -12), "adder", "cx").gate
     assert {q for op in gate.ops for q in op.qubits}.isdisjoint({0, 1})
 
 
 def test_opposite_shifts_share_a_path():
     for style in ("cascade", "adder"):
-        one, both = (cost(shift_gate(256, s, style, "cx")).cx for s in ((0, 1), (1, -1)))
+        one, both = (cost(shift_gate(256, s, style, "cx").gate).cx for s in ((0, 1), (1, -1)))
         assert both <= one + 16
 
 
@@ -170,7 +183,9 @@ def test_constants(objective):
 @pytest.mark.parametrize("style", ["adder", "fourier"])
 def test_opposite_moves_cross_the_seam(period, style):
     for amounts in ((1, -1), (-2, 1), (-1, -3), (1, 0, 0, -1), (-4, 2, None, 3), (0, -1, 1, 1)):
-        assert_adds(shift_gate(period, amounts, style, "cx"), period, amounts, extra=4 * period)
+        assert_adds(
+            shift_gate(period, amounts, style, "cx").gate, period, amounts, extra=4 * period
+        )
 
 
 def test_the_documented_costs():
@@ -180,7 +195,7 @@ def test_the_documented_costs():
     for cells, moves, stated in rows:
         amounts = [int(move) for move in moves.split(",")]
         amounts += [None] * ((1 << qubits_for(len(amounts))) - len(amounts))
-        gates = [shift_gate(int(cells), amounts, style, "cx") for style in STYLES[:3]]
-        for_t = shift_gate(int(cells), amounts, "auto", "t")
+        gates = [shift_gate(int(cells), amounts, style, "cx").gate for style in STYLES[:3]]
+        for_t = shift_gate(int(cells), amounts, "auto", "t").gate
         measured = [f"{cost(gate).cx} ({gate.work})" for gate in gates]
         assert " | ".join([*measured, f"{cost(for_t).t} ({for_t.work})"]) == stated

@@ -5,7 +5,7 @@ from hypq.circuit.builder import Builder
 from hypq.circuit.cost import cost
 from hypq.circuit.gates import primitives
 from hypq.measurement.interference import amplitude_test
-from hypq.synthesis.transform import fourier_transform
+from hypq.synthesis.fourier import fourier_transform
 from tests.support.circuits import random_gate
 from tests.support.gates import state_after
 

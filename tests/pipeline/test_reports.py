@@ -72,6 +72,24 @@ def test_verify_fails_on_a_missed_tolerance():
     assert "misses the tolerance" in done.stderr
 
 
+def test_verify_says_why_it_did_not_check(tmp_path):
+    model = tmp_path / "bare.hyp"
+    model.write_text("axis x in [0, 1] cells 8\nfields u\ndt(u) + dx(u) = 0\ntime 1")
+    found = report("verify", model, "--no-init")
+    assert (found["solution_error"], found["not_checked"]) == (
+        None,
+        "the model has no initial data",
+    )
+    assert "not checked: the model has no" in call("verify", model, "--no-init").stdout
+
+
+def test_verify_does_not_judge_by_a_reference_that_is_too_rough(monkeypatch):
+    monkeypatch.setattr("hypq.reference.Solution.error", 0.008)
+    found = report("verify", PULSE, "--tolerance", "1e-2")
+    assert found["solution_error"] is None
+    assert "known only to 8.0e-03" in found["not_checked"]
+
+
 def test_verify_refuses_a_file_from_other_flags(tmp_path):
     call(PULSE, "-o", tmp_path / "a.qasm", "-D", "n=3")
     done = call("verify", PULSE, tmp_path / "a.qasm", "-D", "n=4")

@@ -61,7 +61,31 @@ def test_a_varying_speed_carries_data_along_characteristics(conserved, edges):
     term = "dx((1 + x)*u)" if conserved else "(1 + x)*dx(u)"
     text = f"fields u\ndt(u) + {term} = 0\nboundary x: open\ninitial u = {PULSE[0]}\ntime 0.45"
     wanted = slopes([PULSE[1]((1 + edges) * np.exp(-0.45) - 1)], edges)
-    check(solved(UNIT + text, edges), wanted * np.exp(0 if conserved else 0.45), 3e-4)
+    check(solved(UNIT + text, edges), wanted * np.exp(0 if conserved else 0.45), 3e-5)
+
+
+@pytest.mark.parametrize("high", ["v = 0", "p = 0", "open"])
+@pytest.mark.parametrize("low", ["v = 0", "p = 0", "open"])
+def test_a_graded_speed_of_one_impedance_is_dalembert_in_travel_time(low, high):
+    """With ξ = log(1 + x), half of the pulse goes each way, and walls turn it with p's sign."""
+    text = (
+        "fields p, v\ndt(p) + (1 + x)*dx(v) = 0\ndt(v) + (1 + x)*dx(p) = 0\n"
+        f"boundary x.low: {low}\nboundary x.high: {high}\n"
+        "initial p = exp(-((log(1 + x) - 0.3)/0.05)^2)\ntime 1.2"
+    )
+    sign, length = {"v = 0": 1, "p = 0": -1, "open": 0}, np.log(2)
+    xi = np.log1p((np.arange(32 * 512) + 0.5) / (32 * 512))
+
+    def extended(at):
+        if at.max() > length or at.min() < 0:
+            below, above = at < 0, at > length
+            back = np.where(below, -at, np.where(above, 2 * length - at, at))
+            return np.where(below, sign[low], np.where(above, sign[high], 1)) * extended(back)
+        return np.exp(-(((at - 0.3) / 0.05) ** 2))
+
+    up, down = extended(xi - 1.2) / 2, extended(xi + 1.2) / 2
+    wanted = np.stack([up + down, up - down], -1).reshape(32, -1, 2).mean(1)
+    np.testing.assert_allclose(solved(UNIT + text, equal(32)).fields, wanted, atol=2e-5)
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,9 @@ import qiskit.qasm3
 from qiskit.quantum_info import Statevector
 
 from hypq.circuit.gates import Circuit
-from hypq.classical.scheme import run_scheme
 from hypq.compiler import compile_model
 from hypq.diagnostics import Source
+from hypq.emulation.grid import emulate
 from hypq.model.analysis import build_model
 from hypq.model.averages import cell_averages
 from hypq.options import Options
@@ -40,7 +40,7 @@ def model_case():
     encoding = compilation.header.encoding
     start = encoding.state_of(cell_averages(model.initial, [m.edges for m in encoding.meshes]))
     padded = np.zeros((4, 2, 4, 4), complex)
-    padded[:, :, :3, :3] = run_scheme(compilation.choice.design.plan, start / np.linalg.norm(start))
+    padded[:, :, :3, :3] = emulate(compilation.choice.design.plan, start / np.linalg.norm(start))
     expected = np.zeros(1 << compilation.circuit.qubits, complex)
     expected[: padded.size] = padded.ravel(order="F")
 

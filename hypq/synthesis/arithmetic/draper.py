@@ -11,7 +11,7 @@ from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
 from hypq.synthesis.arithmetic.amounts import Amounts, label_qubits
 from hypq.synthesis.arithmetic.phase_polynomial import add_parity_phases
-from hypq.synthesis.transform import fourier_transform, mode_weights
+from hypq.synthesis.fourier import fourier_transform, mode_weights
 from hypq.synthesis.walsh import walsh_terms
 
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from hypq.model.formula import TRUTH_VALUED, Apply, Array, Formula, Table
-from hypq.model.intervals import enclose
+from hypq.model.switches import constant_runs
 from hypq.synthesis.profile.algebra import Algebra
 from hypq.synthesis.profile.lines import Line, sampled
 
 _MOST_CUTS = 256
 _MOST_LISTED = 1 << 14
-_BRANCHING = 16
 _STEPWISE = TRUTH_VALUED | {"floor"}
 
 
@@ -40,37 +39,18 @@ def cuts_of(switch: Formula, line: Line) -> list[int] | None:
         switch = Table(runs, (line.axis,), (switch.edges[along],))
     if len(switch.axes) > 1:
         return None
-    if line.uniform and line.ring.length > _MOST_LISTED:
-        return _by_bisection(switch, line)
-    indices = np.arange(line.start, line.stop)
-    return _changes(indices, sampled(switch, [line], [line.centre(indices)]))
+    indices: Array | None
+    if line.uniform and line.extension.length > _MOST_LISTED:
+        indices = constant_runs(switch, line.edge, range(line.start, line.stop), 4 * _MOST_CUTS)
+    else:
+        indices = np.arange(line.start, line.stop)
+    if indices is None:
+        return None
+    cuts = indices[1:][changing(sampled(switch, [line], [line.centre(indices)]), 0)]
+    return cuts.tolist() if len(cuts) <= _MOST_CUTS else None
 
 
 def changing(values: Array, axis: int) -> Array:
     """Whether each slice across the axis, but the first, differs from the one before it."""
     slices = np.moveaxis(values, axis, 0).reshape(values.shape[axis], -1)
     return np.asarray((slices[1:] != slices[:-1]).any(axis=1))
-
-
-def _changes(indices: Array, values: Array) -> list[int] | None:
-    cuts = indices[1:][changing(values, 0)]
-    return [int(cut) for cut in cuts] if len(cuts) <= _MOST_CUTS else None
-
-
-def _by_bisection(switch: Formula, line: Line) -> list[int] | None:
-    """Finds the cuts by splitting runs of cells until interval bounds show each to be constant."""
-    size, starts = 1 << line.qubits, np.zeros(1, np.int64)
-    settled = [np.array([line.start])]
-    while size > 1 and len(starts):
-        parts = min(size, _BRANCHING)
-        size //= parts
-        starts = (starts[:, None] + size * np.arange(parts)).ravel()
-        starts = starts[(starts + size > line.start) & (starts < line.stop)]
-        bounds = enclose(switch, line.edge(starts)[:, None], line.edge(starts + size)[:, None])
-        undecided = (bounds.spread != 0) & (size > 1)
-        settled.append(starts[~undecided])
-        starts = starts[undecided]
-        if len(starts) > 4 * _MOST_CUTS:
-            return None
-    indices = np.unique(np.maximum(np.concatenate(settled), line.start))
-    return _changes(indices, sampled(switch, [line], [line.centre(indices)]))

@@ -1,4 +1,4 @@
-"""A ring with its mirror images folded away: a register whose value gives a coordinate."""
+"""A extension with its mirror images folded away: a register whose value gives a coordinate."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ import numpy as np
 
 from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
+from hypq.ir.layout import Extension
 from hypq.model.formula import Array, Constant, Coordinate, Formula, Table, evaluate, nodes
 from hypq.options import Objective
-from hypq.schedule.ring import Ring
 from hypq.synthesis.arithmetic.shift import add_constant
 from hypq.synthesis.profile.algebra import Algebra
 
@@ -26,13 +26,13 @@ class Line:
     the domain.
     """
 
-    ring: Ring
+    extension: Extension
     axis: int
     first: int
 
     @property
     def qubits(self) -> int:
-        return self.ring.mesh.qubits
+        return self.extension.mesh.qubits
 
     @property
     def register(self) -> range:
@@ -44,47 +44,51 @@ class Line:
 
     @property
     def start(self) -> int:
-        return (1 << self.qubits) - self.ring.length if self.ring.mirrors else 0
+        return (1 << self.qubits) - self.extension.length if self.extension.mirrors else 0
 
     @property
     def stop(self) -> int:
-        return self.start + self.ring.length
+        return self.start + self.extension.length
 
     @property
     def origin(self) -> int:
         """The index of cell 0."""
-        return self.start + self.ring.offset
+        return self.start + self.extension.offset
 
     @property
     def uniform(self) -> bool:
-        return self.ring.mesh.stretched is None
+        return self.extension.mesh.stretched is None
 
     def centre(self, index: Array) -> Array:
         if self.uniform:
-            return self.ring.mesh.centre(index - self.origin)
+            return self.extension.mesh.centre(index - self.origin)
         positions = np.clip(index, self.start, self.stop - 1) - self.start
-        return self.ring.mesh.centre(self.ring.cells_at(positions))
+        return self.extension.mesh.centre(self.extension.cells_at(positions))
 
     def edge(self, index: Array) -> Array:
         """The low edge at each index of a uniform line."""
-        return self.ring.mesh.edge(index - self.origin)
+        return self.extension.mesh.edge(index - self.origin)
 
     def held(self, algebra: Algebra) -> Formula:
         """The coordinate that the profile sees: in the padding, that of an end cell."""
-        ring, cells, x = self.ring, self.ring.mesh.cells, algebra.coordinate(self.axis)
+        extension, cells, x = (
+            self.extension,
+            self.extension.mesh.cells,
+            algebra.coordinate(self.axis),
+        )
         if not self.uniform:
             return x
 
         def cell_at(position: int) -> int:
-            return int(ring.cells_at(np.array([position], dtype=object))[0])
+            return int(extension.cells_at(np.array([position], dtype=object))[0])
 
         def beyond(position: int, then: Formula, otherwise: Formula) -> Formula:
             edge = algebra.constant(float(self.edge(np.array(self.start + position))))
             return algebra.apply("if", algebra.apply("lt", edge, x), then, otherwise)
 
-        low, high = (algebra.constant(c) for c in ring.mesh.centre(np.array([0, cells - 1])))
-        seen = beyond(ring.offset, x, low) if ring.offset else x
-        padding = range(ring.offset + cells, ring.length)
+        low, high = (algebra.constant(c) for c in extension.mesh.centre(np.array([0, cells - 1])))
+        seen = beyond(extension.offset, x, low) if extension.offset else x
+        padding = range(extension.offset + cells, extension.length)
         turn = bisect_left(padding, True, key=lambda position: cell_at(position) == 0)
         for skipped, end in ((0, high), (turn, low)):
             if skipped < len(padding):
@@ -92,10 +96,10 @@ class Line:
         return seen
 
 
-def lines_of(rings: Sequence[Ring]) -> tuple[Line, ...]:
+def lines_of(extensions: Sequence[Extension]) -> tuple[Line, ...]:
     return tuple(
-        Line(ring, axis, sum(below.qubits for below in rings[:axis]))
-        for axis, ring in enumerate(rings)
+        Line(extension, axis, sum(below.qubits for below in extensions[:axis]))
+        for axis, extension in enumerate(extensions)
     )
 
 
@@ -137,14 +141,16 @@ def sampled(formula: Formula, lines: Sequence[Line], points: Sequence[Array]) ->
 
 
 def folding(line: Line, read: Collection[int], objective: Objective) -> Gate:
-    """A gate from a position on the ring to the line's index, on the qubits that are `read`.
+    """A gate from a position on the extension to the line's index, on the qubits that are `read`.
 
     Once a mirror lies at a power of two, an image's low bits are the complement of the original's.
     So a mirror takes at most one `add_constant` and one CX a qubit.
     """
-    builder, ring = Builder(line.ring.qubits), line.ring
+    builder, extension = Builder(line.extension.qubits), line.extension
     moved = 0
-    for mirror in reversed(range(len(ring.mirrors) if line.start else len(ring.mirrors[:1]))):
+    for mirror in reversed(
+        range(len(extension.mirrors) if line.start else len(extension.mirrors[:1]))
+    ):
         top = line.qubits + mirror
         builder.call(
             add_constant(top + 1, (line.start << mirror) - moved, objective), range(top + 1)

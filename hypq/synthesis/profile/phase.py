@@ -14,9 +14,9 @@ from hypq.circuit.builder import Builder
 from hypq.circuit.cost import cheapest
 from hypq.circuit.gates import Gate
 from hypq.diagnostics import ModelError, Span, refusal
+from hypq.ir.layout import Extension
 from hypq.model.formula import Formula
 from hypq.options import Objective
-from hypq.schedule.ring import Ring
 from hypq.synthesis.profile.algebra import Algebra, summands
 from hypq.synthesis.profile.coefficients import cell_values
 from hypq.synthesis.profile.corners import corner_gate, rough_cx
@@ -56,7 +56,7 @@ class _Expansion(NamedTuple):
 
 def profile_phase(
     formula: Formula,
-    rings: Sequence[Ring],
+    extensions: Sequence[Extension],
     angles: Sequence[float | None],
     tolerance: float,
     objective: Objective,
@@ -64,19 +64,19 @@ def profile_phase(
 ) -> ProfilePhase:
     """Synthesises a phase that depends on the position and on the label l.
 
-    |positions, l⟩ → exp(-i·angles[l]·f)|positions, l⟩, on every ring's qubits and the label's.
-    f is the formula at the centre of the cell `ring.cells_at(position)` on each axis. A label whose
+    |positions, l⟩ → exp(-i·angles[l]·f)|positions, l⟩, on every extension's qubits and the label's.
+    f is the formula at the centre of the cell that each position is an image of. A label whose
     angle is None holds nothing. A polynomial of degree d takes about n^d/d! CX, each jump along an
     axis 7n, and any other function as many Walsh terms as `tolerance` needs, in radians.
     """
-    grid = sum(ring.qubits for ring in rings)
+    grid = sum(extension.qubits for extension in extensions)
     qubits = grid + len(angles).bit_length() - 1
     scale = max((abs(angle) for angle in angles if angle is not None), default=0.0)
     if not scale:
         return ProfilePhase(Builder(qubits).gate("profile"), 0.0)
     exact = walsh_terms([None if angle is None else Fraction(angle) for angle in angles])
     labels = {mask << grid: float(w) for mask, w in exact.items() if abs(w) > 2.0**-48 * scale}
-    parts = _parts(formula, tuple(rings), span)
+    parts = _parts(formula, tuple(extensions), span)
     inner, error = Builder(qubits), 0.0
     for done, part in enumerate(parts):
         share = max(tolerance - error, 0.0) / (len(parts) - done) / scale
@@ -86,20 +86,20 @@ def profile_phase(
         gate, reached = _best(expansions, part.lines, labels, qubits, objective)
         inner.inline(gate, range(qubits))
         error += reached * scale
-    gate = _unfolded(inner.gate("profile"), lines_of(rings), objective)
+    gate = _unfolded(inner.gate("profile"), lines_of(extensions), objective)
     return ProfilePhase(gate, min(error, tolerance))
 
 
 @lru_cache(maxsize=64)
-def _parts(formula: Formula, rings: tuple[Ring, ...], span: Span) -> list[_Part]:
+def _parts(formula: Formula, extensions: tuple[Extension, ...], span: Span) -> list[_Part]:
     """Splits the formula by axes. Exact parts come first, and leave their budget to the others."""
-    algebra, lines = Algebra(), lines_of(rings)
+    algebra, lines = Algebra(), lines_of(extensions)
     parts = []
     for term in algebra.by_axes(summands(seen_on(lines, formula, algebra))):
         own = tuple(line for line in lines if line.axis in term.axes)
         largest = _largest(term, own, span)
         cut_up = [branches(term, own)]
-        if own and math.prod(line.ring.length for line in own) <= _MOST_CELLS_LISTED:
+        if own and math.prod(line.extension.length for line in own) <= _MOST_CELLS_LISTED:
             cut_up.append(plateaus(cell_values(term, own), own))
         parts.append(_Part(term, own, [pieces for pieces in cut_up if pieces is not None], largest))
     return sorted(parts, key=lambda part: (len(part.lines), not part.cut_up))
@@ -107,15 +107,17 @@ def _parts(formula: Formula, rings: tuple[Ring, ...], span: Span) -> list[_Part]
 
 def _largest(formula: Formula, lines: tuple[Line, ...], span: Span) -> float:
     """The largest |formula| over the cells, or a sample of very many. Refuses one not finite."""
-    listed = math.prod(line.ring.length for line in lines) <= _MOST_CELLS_LISTED
+    listed = math.prod(line.extension.length for line in lines) <= _MOST_CELLS_LISTED
     points = []
     for line in lines:
-        stride = 1 if listed else 1 + line.ring.length // round(_PROBED_CELLS ** (1 / len(lines)))
+        stride = (
+            1 if listed else 1 + line.extension.length // round(_PROBED_CELLS ** (1 / len(lines)))
+        )
         points.append(line.centre(np.arange(line.start, line.stop, stride)))
     values = cell_values(formula, lines) if listed else sampled(formula, lines, points)
     for index in np.argwhere(~np.isfinite(values))[:1]:
         at = zip(lines, points, index, strict=True)
-        place = ", ".join(f"{line.ring.mesh.name} = {along[k]:.6g}" for line, along, k in at)
+        place = ", ".join(f"{line.extension.mesh.name} = {along[k]:.6g}" for line, along, k in at)
         raise refusal(
             span,
             f"this coefficient is not finite{' at ' * bool(place)}{place}",
@@ -178,7 +180,7 @@ def _best(
 
 
 def _unfolded(gate: Gate, lines: Sequence[Line], objective: Objective) -> Gate:
-    """The gate on the lines, as one on their rings."""
+    """The gate on the lines, as one on their extensions."""
     builder = Builder(gate.width - gate.work)
     read = {qubit for op in gate.ops for qubit in op.qubits}
     folds = list(_folds(lines, read, objective))
@@ -195,11 +197,14 @@ def _folds(
 ) -> Iterator[tuple[Gate, range]]:
     for line in lines:
         if read.intersection(line.register):
-            yield folding(line, read, objective), range(line.first, line.first + line.ring.qubits)
+            yield (
+                folding(line, read, objective),
+                range(line.first, line.first + line.extension.qubits),
+            )
 
 
 def _too_large(part: _Part, tolerance: float, span: Span) -> ModelError:
-    cells = " × ".join(str(line.ring.mesh.cells) for line in part.lines)
+    cells = " × ".join(str(line.extension.mesh.cells) for line in part.lines)
     return refusal(
         span,
         f"this coefficient varies in too much detail on {cells} cells: hypq finds no "

@@ -49,7 +49,7 @@ def _is_polynomial(node: Formula) -> bool:
 
 
 def _coordinate(line: Line) -> Terms:
-    mesh = line.ring.mesh
+    mesh = line.extension.mesh
     middle = mesh.low + mesh.width * (Fraction(1 << line.qubits, 2) - line.origin)
     bits = {
         1 << qubit: -float(mesh.width) * 2.0 ** (j - 1) for j, qubit in enumerate(line.register)

@@ -1,1 +1,0 @@
-"""The schemes in NumPy, and true solutions. Nothing here knows of gates."""

@@ -1,0 +1,1 @@
+"""The intermediate representation: what methods write, and emulation and lowering read."""

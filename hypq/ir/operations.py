@@ -1,0 +1,155 @@
+"""The operations. Each is a unitary on the positions of the extended axes and the components.
+
+Every operation has the `basis` of components that it acts in, and the axes that it `varies_along`.
+One that varies along none acts on each Fourier mode by itself.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+
+from hypq.ir.tables import PiecewiseTable
+from hypq.model.formula import Array, Formula
+
+# One exact number for each eigenspace of a basis.
+Amounts = tuple[Fraction, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """An orthonormal basis of the components, in columns. Column k lies in eigenspace `spaces[k]`.
+
+    Lowering may place the eigenspaces in the component register as it likes, unless the basis is
+    `pinned`. Then `vectors` is a unitary on the whole register, and column l is its state, or
+    *label*, l.
+    """
+
+    vectors: Array
+    spaces: tuple[int, ...]
+    pinned: bool = False
+
+    @classmethod
+    def of_labels(cls, unitary: Array) -> Basis:
+        return cls(unitary, tuple(range(len(unitary))), True)
+
+
+@dataclass(frozen=True)
+class Shift:
+    """Moves eigenspace s by `amounts[s]` cells along an axis: a phase on each Fourier mode."""
+
+    basis: Basis
+    axis: int
+    amounts: Amounts
+    varies_along: ClassVar[frozenset[int]] = frozenset()
+
+    def __mul__(self, factor: Fraction | int) -> Shift:
+        return Shift(self.basis, self.axis, tuple(factor * each for each in self.amounts))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        # Fractions hash slowly, and a schedule looks its shifts up for every event.
+        return hash((self.basis, self.axis, self.amounts))
+
+
+@dataclass(frozen=True)
+class Phase:
+    """Multiplies eigenspace s by exp(-i·amounts[s]·f), where f is the profile at a cell's centre.
+
+    Without a profile, f is 1. In a wall's image it acts as its own mirror image, which is another
+    matrix on the `asymmetric` axes.
+    """
+
+    basis: Basis
+    amounts: Amounts
+    profile: Formula | None = None
+    asymmetric: frozenset[int] = frozenset()
+
+    @property
+    def varies_along(self) -> frozenset[int]:
+        return self.asymmetric | (frozenset() if self.profile is None else self.profile.axes)
+
+    def __mul__(self, factor: Fraction | int) -> Phase:
+        return replace(self, amounts=tuple(factor * each for each in self.amounts))
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulated:
+    """What the operations with a table of angles share. Their basis is pinned."""
+
+    basis: Basis
+    angles: PiecewiseTable
+
+    def __mul__(self, factor: Fraction | float) -> Self:
+        return replace(self, angles=self.angles * float(factor))
+
+
+@dataclass(frozen=True, eq=False)
+class Diagonal(Tabulated):
+    """Multiplies label l at position j by exp(i·angles[j, l])."""
+
+    @property
+    def varies_along(self) -> frozenset[int]:
+        return self.angles.varies_along
+
+
+@dataclass(frozen=True, eq=False)
+class Givens(Tabulated):
+    """A layer of Givens rotations between neighbours along an axis.
+
+    Pair i is position 2i + offset and the next, modulo the period. Label l of the first and its
+    partner in the second turn by `angles` at [… i …, l]. The partner is l, or l^1 if `crossed`.
+    """
+
+    axis: int
+    offset: int
+    crossed: bool
+
+    @property
+    def varies_along(self) -> frozenset[int]:
+        return self.angles.varies_along | {self.axis}
+
+    @property
+    def pairs(self) -> str:
+        return {0: "even", 1: "odd", -1: "seam"}[self.offset]
+
+
+@dataclass(frozen=True, eq=False)
+class Propagator:
+    """Applies exp(-i·(Σ_a k_a·slopes[a] + constant)) to the components of Fourier mode k.
+
+    It is a multiplexed unitary, so it can be lowered only on bands.
+    """
+
+    slopes: tuple[Array, ...]
+    constant: Array
+    basis: ClassVar[None] = None
+    varies_along: ClassVar[frozenset[int]] = frozenset()
+
+    def unitaries(self, modes: Array) -> Array:
+        """The matrix for each column of mode numbers, shaped (modes, m, m)."""
+        exponents = np.tensordot(modes.T.astype(float), np.array(self.slopes), 1) + self.constant
+        angles, vectors = np.linalg.eigh(exponents if exponents.imag.any() else exponents.real)
+        turned = vectors * np.exp(-1j * angles)[:, None, :]
+        return np.asarray(turned @ vectors.conj().transpose(0, 2, 1))
+
+
+Operation = Shift | Phase | Diagonal | Givens | Propagator
+
+
+@dataclass(frozen=True, eq=False)
+class Repeat:
+    """The items in order, `times` times over. Equal parts of a plan are one object."""
+
+    items: tuple[Node, ...]
+    times: int = 1
+
+
+Node = Operation | Repeat

@@ -1,0 +1,1 @@
+"""Plans to gates, with frames and bases chosen over the whole run."""

@@ -1,1 +1,0 @@
-"""A system to a plan of shifts and rotations, with repetition kept symbolic."""

@@ -1,0 +1,129 @@
+"""The error of any plan, found by emulating it beside the true solution."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cache, cached_property
+
+import numpy as np
+
+from hypq.diagnostics import ModelError
+from hypq.emulation.grid import emulate, emulation_work
+from hypq.ir.layout import Layout
+from hypq.ir.plan import Plan
+from hypq.model.averages import initial_state
+from hypq.model.quadrature import UnresolvedError
+from hypq.model.system import Model
+from hypq.options import Options
+from hypq.reference import Solution, has_independent_modes, solve
+from hypq.selection.budget import ErrorBudget
+from hypq.selection.loading import load_cells
+from hypq.selection.modal import DataModes, WorstModes
+from hypq.selection.norms import ErrorMeasure, Estimate
+from hypq.selection.spectrum import Spectrum, sample_spectrum
+
+# Without and with a tolerance: the samples of the data, and the amplitudes that a run may update.
+_QUICK_SAMPLES, _CAREFUL_SAMPLES = 1 << 19, 1 << 21
+_QUICK_WORK, _CAREFUL_WORK = 3e8, 6e8
+# Up to this many amplitudes, an open axis is emulated whole; and up to that many, any grid.
+_OPEN_GRID, _LARGEST_GRID = 1 << 16, 1 << 22
+_TABULATED_NORM = 1 << 20
+
+
+class ErrorEstimator:
+    """Estimates the relative L2 error that a plan has from exact initial data.
+
+    Where modes decouple it emulates a sample of them, on a grid of any size; otherwise, the whole
+    grid. With a tolerance and no preparation, the estimate is for the worst input.
+    """
+
+    def __init__(self, model: Model, options: Options) -> None:
+        self._truth = cache(lambda layout: _Truth(model, layout, options))
+        self._known: dict[Plan, Estimate | None] = {}
+
+    def __call__(self, plan: Plan) -> Estimate | None:
+        if plan not in self._known:
+            # Data that is not finite has no estimate, and is refused where it is loaded.
+            with np.errstate(all="ignore"):
+                self._known[plan] = self._truth(replace(plan.layout, bands=None)).estimate(plan)
+        return self._known[plan]
+
+    def error(self, plan: Plan) -> float | None:
+        estimate = self(plan)
+        return None if estimate is None else estimate.error
+
+    def spectrum(self, layout: Layout) -> Spectrum | None:
+        """The initial data's modes, where each of them evolves by itself."""
+        with np.errstate(all="ignore"):
+            return self._truth(replace(layout, bands=None)).spectrum
+
+
+class _Truth:
+    """What the plans on one layout are compared with. Each part is found when first needed."""
+
+    def __init__(self, model: Model, layout: Layout, options: Options) -> None:
+        self._model, self._layout, self._options = model, layout, options
+        self._quick = options.tolerance is None
+        self._decoupled = has_independent_modes(model)
+        # Modes cannot tell an error inside the domain from one in what has left it.
+        self._open = layout.size <= _OPEN_GRID and any(axis.mesh.open for axis in layout.axes)
+
+    def estimate(self, plan: Plan) -> Estimate | None:
+        modal = self._decoupled and plan.translation_invariant
+        if not self._quick and not self._options.init:
+            return self._worst_modes(plan) if modal else None
+        if modal and not self._open:
+            return None if self._data_modes is None else self._data_modes(plan)
+        most = _QUICK_WORK if self._quick else _CAREFUL_WORK
+        if self._layout.size > _LARGEST_GRID or emulation_work(plan) > most:
+            return None
+        if (measure := self._measure) is None:
+            return None
+        return Estimate(measure(emulate(plan, measure.initial)), measure.sensitivity)
+
+    @cached_property
+    def spectrum(self) -> Spectrum | None:
+        if not self._decoupled or self._model.initial is None:
+            return None
+        samples = _QUICK_SAMPLES if self._quick else _CAREFUL_SAMPLES
+        try:
+            found = sample_spectrum(
+                self._layout, self._model.initial, samples, lambda: self._norm, self._open
+            )
+        except UnresolvedError:
+            return None
+        return found if 0 < np.linalg.norm(found.on_grid()) < math.inf else None
+
+    @cached_property
+    def _norm(self) -> float | None:
+        encoding, options = self._layout.encoding, self._options
+        if self._layout.size <= _TABULATED_NORM:
+            return float(np.linalg.norm(initial_state(self._model, encoding)))
+        if not options.init:
+            return None
+        try:
+            tolerance = ErrorBudget(options).for_loading()
+            return load_cells(self._model, encoding, tolerance, options.optimize).norm
+        except ModelError:
+            return None
+
+    @cached_property
+    def _data_modes(self) -> DataModes | None:
+        return None if self.spectrum is None else DataModes(self._model, self.spectrum)
+
+    @cached_property
+    def _worst_modes(self) -> WorstModes:
+        return WorstModes(self._model, self._layout)
+
+    @cached_property
+    def _measure(self) -> ErrorMeasure | None:
+        model, encoding = self._model, self._layout.encoding
+        true = solve(model, [mesh.edges for mesh in encoding.meshes], self._quick)
+        if not isinstance(true, Solution):
+            return None
+        try:
+            measure = ErrorMeasure(model, encoding, true)
+        except UnresolvedError:
+            return None
+        return measure if 0 < np.linalg.norm(measure.initial) < math.inf else None

@@ -1,0 +1,148 @@
+"""A plan's error from a sample of Fourier modes, where each evolves by itself."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from hypq.emulation.modes import Symbols, evolve_modes, evolve_spectrum, in_bands, symbols
+from hypq.ir.layout import Layout, mode_numbers
+from hypq.ir.operations import Phase, Shift
+from hypq.ir.plan import Plan
+from hypq.model.formula import Array
+from hypq.model.system import Model
+from hypq.reference import propagators
+from hypq.selection.norms import SMALLEST_REFERENCE, Estimate
+from hypq.selection.spectrum import Spectrum
+
+_MODES = 2048
+
+
+def _true_symbols(model: Model, layout: Layout) -> Symbols:
+    lengths = np.array([float(axis.mesh.width * axis.period) for axis in layout.axes])
+    return lambda modes: propagators(model, modes * (2 * np.pi / lengths[:, None]))
+
+
+class DataModes:
+    """The error on the data's modes: all strong ones, and a weighted sample of the rest."""
+
+    def __init__(self, model: Model, spectrum: Spectrum) -> None:
+        self._exact, self._unseen = _true_symbols(model, spectrum.layout), spectrum.unseen
+        grid = spectrum.on_grid()
+        power = spectrum.on_grid(np.abs(spectrum.values) ** 2).sum(axis=-1)
+        chosen, self._weights = _sample(power.ravel())
+        index = np.unravel_index(chosen, power.shape)
+        self._modes = np.stack(
+            [mode_numbers(n)[i] for n, i in zip(power.shape, index, strict=True)]
+        )
+        self._initial = grid[index]
+        self._true = self._evolved(spectrum, index, power.shape)
+        self._units = (np.eye(grid.shape[-1]), np.linalg.inv(model.system.to_state).T)
+        shares = _shares_inside(self._exact, spectrum, self._units)
+        self._references = [
+            max(
+                self._norm(self._true @ units) * math.sqrt(share),
+                self._norm(self._initial @ units) * SMALLEST_REFERENCE,
+            )
+            for units, share in zip(self._units, shares, strict=True)
+        ]
+        self._sensitivity = self._norm(self._initial) * max(
+            float(np.linalg.norm(units, 2)) / reference
+            for units, reference in zip(self._units, self._references, strict=True)
+        )
+
+    def __call__(self, plan: Plan) -> Estimate:
+        inside = in_bands(self._modes, plan.layout.bands)
+        miss = -self._true
+        evolved = evolve_modes(
+            partial(symbols, plan), self._modes[:, inside], self._initial[inside]
+        )
+        miss[inside] += evolved
+        seen = max(
+            self._norm(miss @ units) / reference
+            for units, reference in zip(self._units, self._references, strict=True)
+        )
+        unseen = self._unseen * self._sensitivity * _unseen_error(plan)
+        return Estimate(math.hypot(seen, unseen), self._sensitivity)
+
+    def _norm(self, values: Array) -> float:
+        return math.sqrt(self._weights @ np.sum(np.abs(values) ** 2, axis=1))
+
+    def _evolved(
+        self, spectrum: Spectrum, index: tuple[Array, ...], shape: tuple[int, ...]
+    ) -> Array:
+        """The true grid modes: every sampled mode that falls on one, evolved at its own speed."""
+        true = np.zeros(self._initial.shape, complex)
+        noise = 1e-28 * np.abs(spectrum.values).max() ** 2
+        sizes = spectrum.values.shape[:-1]
+        for offsets in product(*(range(0, n, step) for n, step in zip(sizes, shape, strict=True))):
+            alias = tuple(i + offset for i, offset in zip(index, offsets, strict=True))
+            values = spectrum.values[alias]
+            live = np.sum(np.abs(values) ** 2, axis=1) > noise
+            modes = np.stack([mode_numbers(n)[i[live]] for n, i in zip(sizes, alias, strict=True)])
+            true[live] += evolve_modes(self._exact, modes, values[live])
+        return true
+
+
+def _sample(power: Array) -> tuple[Array, Array]:
+    """Indices, and one over the chance that each was taken. Weak modes err most, so count extra."""
+    live = np.flatnonzero(power > 1e-28 * power.sum())
+    if len(live) <= _MODES:
+        return live, np.ones(len(live))
+    live = np.random.default_rng(0).permutation(live)
+    live = live[np.argsort(np.frexp(power[live])[1], kind="stable")]
+    scores = power[live] ** 0.35
+    scale = _MODES / scores.sum()
+    for _ in range(12):
+        scale *= _MODES / np.minimum(1, scale * scores).sum()
+    chances = np.minimum(1, scale * scores)
+    taken = np.diff(np.floor(np.cumsum(chances) + 0.5), prepend=0) > 0
+    return live[taken], 1 / chances[taken]
+
+
+def _shares_inside(exact: Symbols, spectrum: Spectrum, units: tuple[Array, ...]) -> list[float]:
+    """The share of the true solution's squared norm that has not left through an open end."""
+    if not any(extension.mesh.open for extension in spectrum.layout.axes):
+        return [1.0] * len(units)
+    modes = spectrum.on_grid(evolve_spectrum(exact, spectrum.values))
+    state = np.fft.ifftn(modes, axes=range(modes.ndim - 1))
+    inside = state
+    for axis, extension in enumerate(spectrum.layout.axes):
+        places = np.arange(state.shape[axis]) * (extension.period / state.shape[axis])
+        places = np.minimum(places, 2 * extension.length - 1 - places) - extension.offset
+        if extension.mesh.open:
+            inside = np.compress((places >= 0) & (places < extension.mesh.cells), inside, axis)
+    return [float(np.linalg.norm(inside @ u) / np.linalg.norm(state @ u)) ** 2 for u in units]
+
+
+def _unseen_error(plan: Plan) -> float:
+    """The relative error to expect on modes finer than any that were sampled."""
+    if plan.layout.bands or not all(isinstance(op, Shift | Phase) for op in plan.uses):
+        return 1.0
+    if len({op.basis for op in plan.uses}) > 1:
+        # A product formula leaves so short a wave unrelated to the true one.
+        return math.sqrt(2)
+    cells = (each for op in plan.uses if isinstance(op, Shift) for each in op.amounts)
+    return min(1.0, math.pi * max([plan.lag, *(float(abs(each - round(each))) for each in cells)]))
+
+
+class WorstModes:
+    """The error for any input state: the largest over the grid's modes, its corners among them."""
+
+    def __init__(self, model: Model, layout: Layout) -> None:
+        periods = [axis.period for axis in layout.axes]
+        if math.prod(periods) <= _MODES:
+            self._modes = np.array(list(product(*map(mode_numbers, periods)))).T
+        else:
+            marks = [(-(p // 2), 0, (p - 1) // 2) for p in periods]
+            rng = np.random.default_rng(0)
+            drawn = [rng.integers(low, high + 1, _MODES) for low, _, high in marks]
+            self._modes = np.hstack([np.array(list(product(*marks))).T, drawn])
+        self._exact = _true_symbols(model, layout)(self._modes)
+
+    def __call__(self, plan: Plan) -> Estimate:
+        miss = symbols(plan, self._modes) - self._exact
+        return Estimate(float(np.linalg.norm(miss, 2, axis=(1, 2)).max()), 1.0)
