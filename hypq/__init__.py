@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from hypq.diagnostics import Diagnostic, HypqError, ModelError, OptionError
+from hypq.diagnostics import Diagnostic, HypqError, HypqWarning, ModelError, OptionError
 from hypq.version import VERSION
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ __all__ = [
     "Diagnostic",
     "Estimate",
     "HypqError",
+    "HypqWarning",
     "ModelError",
     "OptionError",
     "Program",

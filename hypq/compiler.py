@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property, partial
 
+from hypq.accuracy.assessment import assess
+from hypq.accuracy.notes import notes
+from hypq.background.split import Split, split_background
 from hypq.circuit.gates import Circuit
-from hypq.diagnostics import Diagnostic
 from hypq.methods.registry import schemes_for
 from hypq.model.readiness import check_ready
 from hypq.model.system import Model
@@ -15,7 +17,6 @@ from hypq.qasm.design_to_header import design_to_header
 from hypq.qasm.emit import emit
 from hypq.qasm.header import Header
 from hypq.qasm.names import check_gate_name
-from hypq.selection import advice
 from hypq.selection.budget import ErrorBudget
 from hypq.selection.choice import Choice, cheapest
 from hypq.selection.design import lower_and_load
@@ -27,23 +28,28 @@ def compile_model(model: Model, options: Options) -> Compilation:
     check_ready(model, needs_data=options.init)
     if options.gate is not None:
         check_gate_name(options.gate, options.target)
-    # 1. Each method that applies offers schemes, whose plans are in the IR.
-    schemes = schemes_for(model, options)
-    # 2. Plans are emulated beside the reference, to find the steps and bands that suffice.
-    budget = ErrorBudget(options)
-    candidates = tune(schemes, ErrorEstimator(model, options), budget)
-    # 3. Those that can win are lowered to gates and given their data. The cheapest is taken.
-    choice = cheapest(candidates, partial(lower_and_load, model, budget), budget)
-    # 4. The header says what the qubits mean.
-    header = design_to_header(choice.design, model, options)
-    return Compilation(model, options, choice, header)
+    # 1. A steady background that would hide the wave is kept out of the circuit.
+    split = split_background(model) if options.init else Split(model)
+    wave = split.wave
+    # 2. Each method that applies offers schemes, whose plans are in the IR.
+    schemes = schemes_for(wave, options)
+    # 3. Plans are emulated beside the reference, to find the steps and bands that suffice.
+    estimator, budget = ErrorEstimator(wave, options), ErrorBudget(options)
+    candidates = tune(schemes, estimator, budget)
+    # 4. Those that can win are lowered to gates and given their data. The cheapest is taken.
+    choice = cheapest(candidates, partial(lower_and_load, wave, budget), budget)
+    # 5. The header says what the qubits mean, and how far to trust them.
+    assessment = assess(split, options, choice.design, estimator)
+    header = design_to_header(choice.design, split, assessment, options)
+    return Compilation(model, wave, options, choice, header)
 
 
 @dataclass(frozen=True, eq=False)
 class Compilation:
-    """The last stages run when their result is first asked for."""
+    """The circuit solves `wave`, which is `model` less any background. The text comes lazily."""
 
     model: Model
+    wave: Model
     options: Options
     choice: Choice
     header: Header
@@ -54,7 +60,7 @@ class Compilation:
 
     @cached_property
     def qasm(self) -> str:
-        # 5. The text is written, and then validated.
+        # 6. The text is written, and then validated.
         text = emit(self.circuit, self.header, self.options)
         if self.options.validate:
             from hypq.qasm.validate import validate
@@ -63,12 +69,8 @@ class Compilation:
         return text
 
     @cached_property
-    def warnings(self) -> tuple[Diagnostic, ...]:
-        return tuple(advice.warnings(self.model, self.options, self.choice.design))
-
-    @cached_property
     def notes(self) -> tuple[str, ...]:
         def circuit_for(model: Model, options: Options) -> Circuit:
             return compile_model(model, options).circuit
 
-        return tuple(advice.notes(self.model, self.options, self.choice.design, circuit_for))
+        return tuple(notes(self.wave, self.options, self.choice.design, circuit_for))

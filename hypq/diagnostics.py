@@ -15,10 +15,14 @@ _SHOWN_COLUMNS = 120
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A named text. Only LF, CRLF and CR end a line, as in editors."""
+    """A named text. Only LF, CRLF and CR end a line, as in editors.
+
+    One that is not `available` is only a name, as the model is when its circuit runs later.
+    """
 
     name: str
     text: str = field(repr=False)
+    available: bool = True
 
     @cached_property
     def line_starts(self) -> tuple[int, ...]:
@@ -75,7 +79,15 @@ class Diagnostic:
     def column(self) -> int:
         return self.span.source.position(self.span.start)[1]
 
+    @property
+    def located(self) -> bool:
+        """Whether `line` and `column` mean anything."""
+        return self.span.source.available
+
     def __str__(self) -> str:
+        if not self.located:
+            said = f"{printable(self.file)}: {self.severity}: {printable(self.message)}"
+            return f"{said}\n  help: {printable(self.help)}" if self.help else said
         text, start = self.span.source.line(self.line), self.column - 1
         skipped = max(0, start - _SHOWN_COLUMNS // 2) if len(text) > _SHOWN_COLUMNS else 0
         shown = printable(text[skipped : skipped + _SHOWN_COLUMNS])
@@ -107,6 +119,14 @@ class HypqError(Exception):
     """Something that hypq refuses or cannot finish. The message is meant for the user."""
 
 
+class HypqWarning(UserWarning):
+    """A doubt about a result. `diagnostic` has its cause and the way out."""
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        self.diagnostic = diagnostic
+        super().__init__(diagnostic)
+
+
 class OptionError(HypqError, ValueError):
     """An option that is out of range, or options that contradict each other."""
 
@@ -120,6 +140,11 @@ class ModelError(HypqError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.diagnostics))
+
+
+def warning_about(name: str, message: str, help: str = "") -> Diagnostic:
+    """A warning about the model of that name, whose text is not at hand."""
+    return Diagnostic(Span(Source(name, "", available=False), 0, 0), message, help, "warning")
 
 
 def refusal(span: Span, message: str, help: str) -> ModelError:

@@ -7,13 +7,14 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
+from warnings import warn
 
 from numpy.typing import ArrayLike
 
 from hypq.circuit.resources import Resources, count
 from hypq.compiler import Compilation, compile_model
-from hypq.diagnostics import Diagnostic, HypqError, ModelError, OptionError, Source
+from hypq.diagnostics import Diagnostic, HypqError, HypqWarning, ModelError, OptionError, Source
 from hypq.execution.result import Result, decoded_to_result
 from hypq.execution.running import Settings, simulate
 from hypq.model.analysis import Analysis, analyse
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
     import qiskit
 
 __all__ = ["Estimate", "Program", "Resources", "Result", "compile", "compile_source", "decode"]
+
+_Subject = TypeVar("_Subject", "Program", Result)
 
 
 class _Keywords(TypedDict, total=False):
@@ -53,9 +56,8 @@ class _Keywords(TypedDict, total=False):
 class Program:
     """A compiled model, as `compile` and `compile_source` return it."""
 
-    def __init__(self, compilation: Compilation, remarks: tuple[Diagnostic, ...]) -> None:
+    def __init__(self, compilation: Compilation) -> None:
         self._compilation = compilation
-        self._remarks = remarks
 
     @property
     def qasm(self) -> str:
@@ -68,7 +70,12 @@ class Program:
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        return (*self._remarks, *self._compilation.warnings)
+        return self._compilation.header.warnings
+
+    @property
+    def predicted_error(self) -> float | None:
+        """The relative L2 error to expect in the fields; None if unknown."""
+        return self._compilation.header.recipe.predicted_error
 
     def to_qiskit(self) -> qiskit.QuantumCircuit:
         """The text as a circuit of standard gates, with its registers and measurements."""
@@ -94,7 +101,7 @@ class Program:
         """
         settings = Settings(shots, seed, backend, aer_options or {})
         if backend == "aer":
-            return replace(simulate(self.qasm, settings), _model=self._compilation.model)
+            return _warned(with_model(simulate(self.qasm, settings), self._compilation))
         from hypq.execution import devices
 
         routing = devices.route_text(self.qasm, settings)
@@ -109,7 +116,7 @@ class Program:
                 interruption.add_note(note)
             raise
         notes = (*routing.warnings, *result.notes, *job.notes)
-        return replace(result, notes=notes, _model=self._compilation.model)
+        return _warned(with_model(replace(result, notes=notes), self._compilation))
 
     def __repr__(self) -> str:
         return plain_table(*self._table())
@@ -130,7 +137,8 @@ def compile(
 ) -> Program:
     """Compiles a model file. `defines` overrides its lets with numbers, arrays or expressions."""
     chosen = _options(options)
-    return analysis_to_program(analyse(read_source(path), defines, Path(path).parent), chosen)
+    analysis = analyse(read_source(path), defines, Path(path).parent)
+    return _warned(analysis_to_program(analysis, chosen))
 
 
 def compile_source(
@@ -138,7 +146,7 @@ def compile_source(
 ) -> Program:
     """Compiles a model's text, in which `load` reads from the working directory."""
     chosen = _options(options)
-    return analysis_to_program(analyse(Source("model.hyp", text), defines, Path()), chosen)
+    return _warned(analysis_to_program(analyse(Source("model.hyp", text), defines, Path()), chosen))
 
 
 def decode(
@@ -154,19 +162,30 @@ def decode(
     """
     if isinstance(circuit, Program):
         decoded = decode_foreign(circuit.qasm, results, bit_order)
-        return decoded_to_result(decoded, circuit._compilation.model)
+        return _warned(with_model(decoded_to_result(decoded), circuit._compilation))
     text = circuit if isinstance(circuit, str) and "\n" in circuit else read_text(Path(circuit))
-    return decoded_to_result(decode_foreign(text, results, bit_order))
+    return _warned(decoded_to_result(decode_foreign(text, results, bit_order)))
 
 
 def analysis_to_program(analysis: Analysis, options: Options) -> Program:
     if analysis.model is None:
         raise ModelError(analysis.diagnostics)
-    model = analysis.model
-    # Missing initial data is either what `init=False` asks for, or refused by the compiler.
-    missing = model.places.initial if model.initial is None else None
-    remarks = tuple(each for each in analysis.diagnostics if each.span != missing)
-    return Program(compile_model(model, options), remarks)
+    return Program(compile_model(analysis.model, options))
+
+
+def with_model(result: Result, compilation: Compilation) -> Result:
+    """The result with the model that plots compare it to, and with its warnings at their lines."""
+    located = compilation.header.warnings
+    return replace(
+        result, warnings=(*located, *result.warnings[len(located) :]), _model=compilation.wave
+    )
+
+
+def _warned(subject: _Subject) -> _Subject:
+    """Raises each of its warnings at the line of the script that called hypq."""
+    for warning in subject.warnings:
+        warn(HypqWarning(warning), stacklevel=3)
+    return subject
 
 
 def _options(keywords: _Keywords) -> Options:

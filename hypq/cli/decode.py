@@ -9,6 +9,7 @@ import click
 
 from hypq.cli.flags import PATH, json_flag
 from hypq.cli.results import check_destinations, deliver, output_flag, plot_flag
+from hypq.cli.warnings import strict_flag
 from hypq.diagnostics import OptionError
 
 
@@ -25,6 +26,7 @@ from hypq.diagnostics import OptionError
 @output_flag
 @plot_flag
 @json_flag
+@strict_flag
 def command(
     circuit: Path,
     results: Path,

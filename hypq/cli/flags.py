@@ -10,6 +10,7 @@ from typing import Any, get_args
 
 import click
 
+from hypq.cli.warnings import strict_flag
 from hypq.options import Method, Objective, Options, ShiftStyle, Target
 
 # Whoever opens the file reports what is wrong with it.
@@ -51,6 +52,7 @@ def _switch_off(flag: str, name: str, help: str) -> Callable[[Any], Any]:
 
 _COMPILE_FLAGS = (
     define_flag,
+    strict_flag,
     click.option(
         "-O",
         "opt_level",

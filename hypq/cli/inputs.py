@@ -7,10 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import click
-
 from hypq.cli.destinations import protect
 from hypq.cli.progress import working
+from hypq.cli.warnings import show_warnings
 from hypq.diagnostics import OptionError
 from hypq.options import Options
 
@@ -30,9 +29,7 @@ def compile_file(path: Path, options: Options, defines: Mapping[str, str]) -> Co
         analysis = analyse(read_source(path), defines, path.parent)
         protect(analysis.files)
         program = analysis_to_program(analysis, options)
-        warnings = program.warnings
-    for warning in warnings:
-        click.echo(str(warning), err=True)
+    show_warnings(program.warnings)
     return program._compilation
 
 
@@ -41,9 +38,12 @@ def is_qasm(path: Path) -> bool:
 
 
 def read_qasm(path: Path, options: Options, defines: Mapping[str, str]) -> str:
-    """The text of a compiled circuit, on which compile flags could have no effect."""
+    """The text of a compiled circuit, on which flags could have no effect; prints its warnings."""
     if defines or replace(options, validate=True) != Options():
         raise OptionError(f"{path} is already compiled; drop the compile flags, or give the model")
+    from hypq.qasm.header import read_header
     from hypq.qasm.text import read_text
 
-    return read_text(path)
+    text = read_text(path)
+    show_warnings(read_header(text).warnings)
+    return text

@@ -10,13 +10,16 @@ from numbers import Integral, Real
 
 import click
 
+from hypq.cli.warnings import warning_keys
 from hypq.diagnostics import HypqError
 from hypq.results.tables import plain_table
 
 
 def print_json(report: Mapping[str, object]) -> None:
-    """Prints strict JSON: NaN and infinity become null."""
-    click.echo(json.dumps(_plain(report), indent=2, allow_nan=False))
+    """Prints the report and the command's warnings as strict JSON: NaN and infinity become null."""
+    click.echo(
+        json.dumps(_plain({**report, "warnings": warning_keys()}), indent=2, allow_nan=False)
+    )
 
 
 def _plain(value: object) -> object:

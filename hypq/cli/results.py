@@ -12,6 +12,7 @@ from hypq.cli.destinations import check_output
 from hypq.cli.flags import PATH
 from hypq.cli.output import print_json
 from hypq.cli.progress import working
+from hypq.cli.warnings import show_warnings
 
 if TYPE_CHECKING:
     from hypq.execution.result import Result
@@ -39,6 +40,7 @@ def check_destinations(output: Path | None, plot: Path | None, inputs: Sequence[
 
 def deliver(result: Result, output: Path | None, plot: Path | None, as_json: bool) -> None:
     """Files come first, so that a closed pipe cannot lose them."""
+    show_warnings(result.warnings)
     with working("writing"):
         if output is not None:
             result.save(output)
@@ -51,6 +53,8 @@ def deliver(result: Result, output: Path | None, plot: Path | None, as_json: boo
                 "time": result.time,
                 "shots": result.shots,
                 "observables": {name: _keys(each) for name, each in result.observables.items()},
+                "predicted_error": result.predicted_error,
+                "lag": result.lag,
                 "escaped": result.escaped,
                 "dropped": result.dropped,
                 "notes": result.notes,
@@ -60,8 +64,8 @@ def deliver(result: Result, output: Path | None, plot: Path | None, as_json: boo
         click.echo(repr(result))
 
 
-def _keys(estimate: Estimate) -> dict[str, float]:
-    keys = {"value": estimate.value.real}
+def _keys(estimate: Estimate) -> dict[str, float | None]:
+    keys = {"value": estimate.value.real, "predicted_error": estimate.predicted_error}
     if isinstance(estimate.value, complex):
         keys["imag"] = estimate.value.imag
     if estimate.stderr is not None:

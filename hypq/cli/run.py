@@ -99,8 +99,11 @@ def command(
     if not options.init:
         raise OptionError("a run needs an initial state; drop --no-init")
     compilation = None if is_qasm(file) else compile_file(file, options, defines)
-    with working("loading"):
-        text = read_qasm(file, options, defines) if compilation is None else compilation.qasm
+    if compilation is None:
+        text = read_qasm(file, options, defines)
+    else:
+        with working("loading"):
+            text = compilation.qasm
     if output is not None:
         check_format(output, len(running.runnable_header(text).encoding.meshes))
     if backend == "aer":
@@ -109,7 +112,7 @@ def command(
     else:
         result = _await(_submit(text, settings, yes, job))
     if compilation is not None:
-        result = replace(result, _model=compilation.model)
+        result = replace(result, _model=compilation.wave)
         if animation:
             _animate(compilation, result, settings, animation, frames or _FRAMES)
     deliver(result, output, picture, as_json)
@@ -149,7 +152,7 @@ def _animate(
     with working("simulating frames") as advance:
         snapshots = earlier_frames(compilation, frames, settings, advance)
     with working("drawing frames") as advance:
-        save_animation([*snapshots, result._end], path, advance)
+        save_animation([*snapshots, result._end.wave or result._end], path, advance)
 
 
 def _submit(text: str, settings: Settings, yes: bool, path: Path | None) -> Job:

@@ -51,7 +51,7 @@ def command(
     name = compilation.model.name
     if sweep:
         with working("sweeping") as advance:
-            table, failures = accuracy_table(compilation.model, options, advance)
+            table, failures = accuracy_table(compilation.wave, options, advance)
         show_sweep(table, output, {"ok": not failures} if as_json else None)
         if plot:
             from hypq.plots.figures import save_figure
@@ -62,10 +62,11 @@ def command(
         with working("verifying") as advance:
             found = verify(compilation, read_text(qasm) if qasm else compilation.qasm, advance)
         failures = found.failures
+        verdict = found.verdict(options.tolerance, len(compilation.header.warnings))
         if as_json:
-            print_json({key: getattr(found, key) for key in _KEYS})
+            print_json({**{key: getattr(found, key) for key in _KEYS}, "verdict": verdict})
         else:
-            print_rows(f"{name}: {'ok' if found.ok else 'FAILED'}", found.rows())
+            print_rows(f"{name}: {verdict}", found.rows())
     for failure in failures:
         click.echo(f"error: {failure}", err=True)
     if failures:

@@ -22,7 +22,8 @@ class Result(Decoded):
 
     `shots` is None for a statevector. `escaped` is the part of the energy that lies beyond an
     open end. `dropped` is the part of the shots, or of the probability, that set a work qubit or
-    landed on an unused state. `notes` says what is approximate or missing.
+    landed on an unused state. `notes` says what is approximate or missing, and `warnings` what is
+    in doubt.
     """
 
     _model: Model | None = None
@@ -34,6 +35,16 @@ class Result(Decoded):
     @property
     def time(self) -> float:
         return self._end.header.time
+
+    @property
+    def predicted_error(self) -> float | None:
+        """The fields' relative L2 error, without shots and a device's noise; None if unknown."""
+        return self._end.header.recipe.predicted_error
+
+    @property
+    def lag(self) -> float:
+        """The largest part of a cell by which a wave is short of, or past, the final time."""
+        return self._end.header.recipe.lag
 
     @property
     def axes(self) -> dict[str, Array]:
@@ -61,7 +72,7 @@ class Result(Decoded):
         from hypq.plots.comparison import comparison
         from hypq.plots.figures import save_figure
 
-        figure = comparison(self._end, self._model)
+        figure = comparison(self._end.wave or self._end, self._model)
         if path is not None:
             save_figure(figure, path)
         return figure
@@ -75,5 +86,5 @@ class Result(Decoded):
         return html_table(*result_table(self)) + html_image(self.plot())
 
 
-def decoded_to_result(decoded: Decoded, model: Model | None = None) -> Result:
-    return Result(**vars(decoded), _model=model)
+def decoded_to_result(decoded: Decoded) -> Result:
+    return Result(**vars(decoded))

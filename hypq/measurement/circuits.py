@@ -14,10 +14,11 @@ from hypq.circuit.cost import cost
 from hypq.circuit.gates import Circuit, Gate
 from hypq.diagnostics import HypqError, ModelError, Source, Span
 from hypq.measurement.interference import amplitude_test
-from hypq.measurement.operators import averages, energy_form, is_mixed, is_real
-from hypq.model.encoding import Encoding
+from hypq.model.encoding import Encoding, Mesh
 from hypq.model.formula import Apply, Array, Constant, Formula, Table, is_zero
 from hypq.model.system import Integral, Share
+from hypq.observables.reconstruction import cell_weights
+from hypq.observables.weights import averages, energy_form, is_mixed
 from hypq.qasm.header import Header
 from hypq.qasm.qiskit import MAX_EXPANDED_GATES
 
@@ -102,10 +103,10 @@ def _overlap(integral: Integral, header: Header, shots: int) -> OverlapTest:
 
     if all(map(is_zero, integral.weights)):
         return OverlapTest(integral)
-    formulas = [w if w.is_real else Apply("conj", (w,)) for w in integral.weights]
+    meshes = header.encoding.meshes
+    formulas = [w if w.is_real else Apply("conj", (w,)) for w in _weights(integral, meshes)]
     tolerance = max(_BIAS / math.sqrt(shots), _FINEST_TOLERANCE)
     nowhere = Span(Source(header.name, ""), 0, 0)
-    meshes = header.encoding.meshes
     try:
         loaded = prepare(formulas, _dual(header.encoding), tolerance, "cx", nowhere)
     except ModelError as error:
@@ -119,7 +120,19 @@ def _overlap(integral: Integral, header: Header, shots: int) -> OverlapTest:
         ) from error
     volume = math.prod(float(mesh.width) for mesh in meshes)
     scale = loaded.norm * volume * (header.norm or 1.0) * header.gain
-    return OverlapTest(integral, loaded.gate, scale, 1 if is_real(integral, header) else 2)
+    return OverlapTest(integral, loaded.gate, scale, 1 if integral.is_real and header.real else 2)
+
+
+def _weights(integral: Integral, meshes: Sequence[Mesh]) -> Sequence[Formula]:
+    """Formulas whose cell averages are the integral's weights."""
+    if integral.smooth is None:
+        return integral.weights
+    weights = list(integral.weights)
+    for k, values in enumerate(cell_weights(integral, meshes)):
+        if along := tuple(sorted(weights[k].axes)):
+            edges = tuple(meshes[axis].edges for axis in along)
+            weights[k] = Table(values.reshape([len(each) - 1 for each in edges]), along, edges)
+    return weights
 
 
 def _dual(encoding: Encoding) -> Encoding:

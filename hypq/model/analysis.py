@@ -84,7 +84,8 @@ def analyse(
     model = None
     if all(diagnostic.severity == "warning" for diagnostic in scope.diagnostics):
         assert system is not None and time is not None
-        model = Model(_name(syntax), axes, fields, system, initial, time, observables, places)
+        name, warnings = _name(syntax), _in_order(scope.diagnostics, source)
+        model = Model(name, axes, fields, system, initial, time, observables, places, warnings)
         if initial is None:
             help = "add `initial FIELD = EXPR`, or compile the evolution alone with `--no-init`"
             warning = Diagnostic(places.initial, "the model has no initial data", help, "warning")
@@ -187,7 +188,12 @@ def _final_time(scope: Scope, statements: Sequence[tree.Statement]) -> Fraction:
 def _places(syntax: tree.Tree) -> Places:
     first = {tree.keyword(statement): statement.span for statement in reversed(syntax.statements)}
     start = Span(syntax.source, 0, 0)
-    return Places(first.get(None, start), first.get("initial", start), first.get("time", start))
+    observed = {
+        s.name.text: s.span for s in syntax.statements if isinstance(s, tree.ObserveStatement)
+    }
+    return Places(
+        first.get(None, start), first.get("initial", start), first.get("time", start), observed
+    )
 
 
 def _name(syntax: tree.Tree) -> str:

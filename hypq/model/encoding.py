@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
@@ -53,6 +53,16 @@ class Mesh:
 def uniform_mesh(axis: Axis) -> Mesh:
     is_open = axis.ends is not None and "open" in axis.ends
     return Mesh(axis.name, axis.low, axis.high, axis.cells, qubits_for(axis.cells), is_open)
+
+
+def coarsened(mesh: Mesh, shift: int) -> Mesh:
+    """The mesh with each run of 2^shift cells joined; the last run may be short."""
+    if not shift:
+        return mesh
+    starts = np.arange(0, mesh.cells, 1 << shift)
+    even = mesh.stretched is None and mesh.cells % (1 << shift) == 0
+    edges = None if even else mesh.edge(np.append(starts, mesh.cells))
+    return replace(mesh, cells=len(starts), qubits=qubits_for(len(starts)), stretched=edges)
 
 
 def qubits_for(states: int) -> int:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
 import numpy as np
 
-from hypq.diagnostics import Span
+from hypq.diagnostics import Diagnostic, Span
 from hypq.model.algebra import ONE
 from hypq.model.formula import Array, Formula
 
@@ -122,10 +123,19 @@ class Mean:
 
 @dataclass(frozen=True, eq=False)
 class Integral:
-    """The integral over the domain of Σ_k weights[k](x)·u_k(x)."""
+    """The integral over the domain of Σ_k weights[k](x)·u_k(x).
+
+    With `smooth`, which says whether each axis is periodic, the fields are read as smooth within
+    the cells. Without, they are constant there.
+    """
 
     name: str
     weights: tuple[Formula, ...]
+    smooth: tuple[bool, ...] | None = None
+
+    @property
+    def is_real(self) -> bool:
+        return all(weight.is_real for weight in self.weights)
 
 
 Observable = Share | Mean | Integral
@@ -138,6 +148,7 @@ class Places:
     equations: Span
     initial: Span
     time: Span
+    observables: Mapping[str, Span]
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +166,7 @@ class Model:
     time: Fraction
     observables: tuple[Observable, ...]
     places: Places
+    warnings: tuple[Diagnostic, ...] = ()
 
     @property
     def medium(self) -> Medium:

@@ -49,7 +49,7 @@ def _draw(frames: Sequence[Snapshot]) -> Iterator[FigureCanvasAgg]:
     drawings = [painter(panel, row, frames) for panel, row in zip(grid, rows, strict=True)]
     canvas, title = FigureCanvasAgg(figure), figure.suptitle("")
     for frame, *drawn in zip(frames, *drawings, strict=True):
-        title.set_text(f"{heading(frame.header.name, omitted)}, t = {frame.header.time:.3g}")
+        title.set_text(f"{heading(frame.header, omitted)}, t = {frame.header.time:.3g}")
         canvas.draw()  # type: ignore[no-untyped-call]
         # The first frame's layout stays, so that the panels do not jitter.
         figure.set_layout_engine("none")

@@ -43,7 +43,7 @@ def comparison(end: Snapshot, model: Model | None) -> Figure:
     ]
     rows, omitted = choose_rows([each.snapshot for each in series])
     with styled():
-        title = heading(end.header.name, omitted)
+        title = heading(end.header, omitted)
         if len(end.meshes) == 1:
             figure = _lines(rows, series)
         elif len(series) == 1:

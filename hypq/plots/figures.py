@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from hypq.diagnostics import OptionError, printable
 from hypq.files import atomic_write
 from hypq.plots import PICTURES
+from hypq.qasm.header import Header
 
 _STYLE: dict[Any, Any] = {
     # Names are text, never TeX.
@@ -49,9 +50,22 @@ def styled() -> Iterator[None]:
         yield
 
 
-def heading(name: str, omitted: Sequence[str]) -> str:
+def title_of(name: str) -> str:
+    return printable(name)[:80]
+
+
+def heading(header: Header, omitted: Sequence[str]) -> str:
+    """The model's name, with what the picture leaves out and whether to doubt it."""
     more = f" (not shown: {', '.join(omitted[:3])}{', ...' * (len(omitted) > 3)})"
-    return printable(name)[:80] + (more if omitted else "")
+    name = title_of(header.name) + ", less its steady background" * bool(header.background)
+    error, doubt = header.recipe.predicted_error, ""
+    if header.warnings:
+        doubt = (
+            " (see the warnings)"
+            if error is None
+            else f" (predicted error {error:.2g}; see the warnings)"
+        )
+    return name + more * bool(omitted) + doubt
 
 
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:

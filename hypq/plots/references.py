@@ -11,8 +11,9 @@ from hypq.diagnostics import HypqError
 from hypq.model.averages import cell_averages
 from hypq.model.formula import Array
 from hypq.model.system import Model
+from hypq.observables.weights import volumes
 from hypq.reference import Solution, solve
-from hypq.results.snapshot import Snapshot, energy_density, named_fields, volumes
+from hypq.results.snapshot import Snapshot, energy_density, named_fields
 
 # The true solution is found on a finer grid than the result's, which past this takes too long.
 _TRUTH_CELLS = 1 << 20

@@ -8,9 +8,9 @@ from itertools import combinations
 
 import numpy as np
 
-from hypq.model.encoding import Mesh
+from hypq.model.encoding import Mesh, coarsened
 from hypq.model.formula import Array
-from hypq.results.snapshot import DENSITY, Snapshot, coarsened
+from hypq.results.snapshot import DENSITY, Snapshot
 
 _MAX_ROWS = 6
 # A map of more cells than pixels only draws slowly, and shots are too few to fill a fine grid.

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from hypq.accuracy.assessment import Assessment
+from hypq.background.split import Split
 from hypq.model.realness import has_real_fields
-from hypq.model.system import Model
 from hypq.options import Options
 from hypq.qasm.header import Header, Recipe
 from hypq.selection.design import Design
 
 
-def design_to_header(design: Design, model: Model, options: Options) -> Header:
-    plan, preparation = design.plan, design.preparation
+def design_to_header(
+    design: Design, split: Split, assessment: Assessment, options: Options
+) -> Header:
+    model, plan, preparation = split.wave, design.plan, design.preparation
     recipe = Recipe(
         method=plan.method,
         order=plan.order,
@@ -20,8 +23,9 @@ def design_to_header(design: Design, model: Model, options: Options) -> Header:
         lag=plan.lag,
         band=plan.layout.bands,
         init_error=None if preparation is None else preparation.error,
-        predicted_error=design.error,
+        predicted_error=assessment.error,
         tolerance=options.tolerance,
+        doubted=assessment.doubted,
     )
     return Header(
         name=model.name,
@@ -31,6 +35,9 @@ def design_to_header(design: Design, model: Model, options: Options) -> Header:
         norm=None if preparation is None else preparation.norm,
         gain=model.gain,
         real=options.init and has_real_fields(model),
-        observables=model.observables,
+        observables=assessment.observables,
         recipe=recipe,
+        observable_errors=assessment.observable_errors,
+        warnings=assessment.warnings,
+        background=split.background,
     )

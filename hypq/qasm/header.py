@@ -6,12 +6,13 @@ import json
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from hypq.diagnostics import HypqError
+from hypq.background.split import Background
+from hypq.diagnostics import Diagnostic, HypqError, warning_about
 from hypq.model.encoding import Encoding, Mesh
 from hypq.model.formula import Formula
 from hypq.model.system import Field, Integral, Mean, Observable, Share
@@ -20,7 +21,8 @@ from hypq.qasm.stored_formulas import FormulaWriter, load_edges, load_formulas
 from hypq.qasm.text import normalised
 from hypq.version import VERSION
 
-FORMAT = 1
+# Format 2 adds a background, without which format 1 would decode only the wave.
+FORMAT = 2
 _LINE = re.compile(r"^[ \t]*// hypq:(.*)", re.MULTILINE)
 _MAX_AXES = 31
 _MAX_AXIS_QUBITS = 512
@@ -31,7 +33,7 @@ class Recipe:
     """What the compiler chose, and the relative L2 errors that it expects (None if unknown).
 
     `order` is 0 where nothing is split. `band` is the number of qubits of Fourier modes evolved on
-    each axis, if not the whole grid.
+    each axis, if not the whole grid. `doubted` says that a warning casts doubt on the prediction.
     """
 
     method: str
@@ -44,6 +46,7 @@ class Recipe:
     init_error: float | None
     predicted_error: float | None
     tolerance: float | None
+    doubted: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,9 @@ class Header:
     """The fields at `time` are `encoding.fields_of(amplitudes · norm · gain)`.
 
     `norm` is the 2-norm of the initial state, or None if the circuit prepares none. `gain` is
-    the factor of uniform growth or damping. `real` says that the true fields are real.
+    the factor of uniform growth or damping. `real` says that the true fields are real. With a
+    `background`, the norm and the observables are those of the wave alone. `observable_errors` has
+    the absolute errors that could be predicted, by name.
     """
 
     name: str
@@ -63,6 +68,9 @@ class Header:
     real: bool
     observables: tuple[Observable, ...]
     recipe: Recipe
+    observable_errors: dict[str, float] = field(default_factory=dict)
+    warnings: tuple[Diagnostic, ...] = ()
+    background: Background | None = None
 
 
 def header_line(header: Header) -> str:
@@ -95,9 +103,9 @@ def read_header(text: str) -> Header:
 
 def store_header(header: Header) -> dict[str, Any]:
     encoding, recipe, formulas = header.encoding, header.recipe, FormulaWriter()
-    weights = encoding.weights
+    weights, background = encoding.weights, header.background
     return {
-        "format": FORMAT,
+        "format": 1 if background is None else 2,
         "version": VERSION,
         "name": header.name,
         "axes": [_store_mesh(mesh) for mesh in encoding.meshes],
@@ -108,7 +116,12 @@ def store_header(header: Header) -> dict[str, Any]:
         "norm": None if header.norm is None else float(header.norm),
         "gain": float(header.gain),
         "real": bool(header.real),
-        "observables": [_store_observable(each, formulas) for each in header.observables],
+        "observables": [
+            _store_observable(each, formulas) | {"error": header.observable_errors.get(each.name)}
+            for each in header.observables
+        ],
+        "background": None if background is None else _store_background(background, formulas),
+        "warnings": [{"message": each.message, "help": each.help} for each in header.warnings],
         "formulas": formulas.stored,
         "recipe": {
             "method": recipe.method,
@@ -121,6 +134,7 @@ def store_header(header: Header) -> dict[str, Any]:
             "init_error": _if_finite(recipe.init_error),
             "predicted_error": _if_finite(recipe.predicted_error),
             "tolerance": _if_finite(recipe.tolerance),
+            "doubted": recipe.doubted,
         },
     }
 
@@ -146,22 +160,29 @@ def load_header(stored: Stored) -> Header:
     weights = None
     if "weights" in stored:
         weights = tuple(map(formula, stored["weights"].items(size, size)))
-    names = [mesh.name for mesh in meshes] + [field.name for field in fields]
+    names = [mesh.name for mesh in meshes] + [each.name for each in fields]
     if len(set(names)) < len(names):
         stored["fields"].refuse("named apart from each other and from the axes")
     for scale in ("norm", "gain"):
         if scale in stored and stored[scale].number() <= 0:
             stored[scale].refuse("above 0")
+    name, observables = stored["name"].text(), stored["observables"].items()
+    warnings = stored["warnings"].items() if "warnings" in stored else []
     return Header(
-        stored["name"].text(),
+        name,
         Encoding(meshes, to_state, weights),
         fields,
         stored["time"].number(),
         _optional_number(stored, "norm"),
         stored["gain"].number(),
         stored["real"].flag(),
-        tuple(_load_observable(each, size, formula) for each in stored["observables"].items()),
+        tuple(_load_observable(each, size, len(meshes), formula) for each in observables),
         _load_recipe(stored["recipe"]),
+        {_name(each): each["error"].number() for each in observables if "error" in each},
+        tuple(
+            warning_about(name, each["message"].text(), each["help"].text()) for each in warnings
+        ),
+        _load_background(stored["background"], size, formula) if "background" in stored else None,
     )
 
 
@@ -193,10 +214,10 @@ def _load_mesh(stored: Stored) -> Mesh:
 
 def _load_fields(stored: Stored) -> tuple[Field, ...]:
     fields: list[Field] = []
-    for field in stored.items(1):
+    for each in stored.items(1):
         first = fields[-1].components.stop if fields else 0
-        size = field["size"].whole(1, 1 << 12) if "size" in field else None
-        fields.append(Field(_name(field), field["first"].whole(first, first), size))
+        size = each["size"].whole(1, 1 << 12) if "size" in each else None
+        fields.append(Field(_name(each), each["first"].whole(first, first), size))
     return tuple(fields)
 
 
@@ -210,18 +231,44 @@ def _store_observable(observable: Observable, formulas: FormulaWriter) -> dict[s
         stored["mean"] = formulas.number(observable.quantity)
     else:
         stored["integral"] = [formulas.number(weight) for weight in observable.weights]
+        stored["smooth"] = None if observable.smooth is None else list(observable.smooth)
     return stored
 
 
-def _load_observable(stored: Stored, size: int, formula: Callable[[Stored], Formula]) -> Observable:
+def _load_observable(
+    stored: Stored, size: int, axes: int, formula: Callable[[Stored], Formula]
+) -> Observable:
     if "mean" in stored:
         return Mean(_name(stored), formula(stored["mean"]))
     if "integral" in stored:
-        return Integral(_name(stored), tuple(map(formula, stored["integral"].items(size, size))))
+        weights = tuple(map(formula, stored["integral"].items(size, size)))
+        flags = stored["smooth"].items(axes, axes) if "smooth" in stored else []
+        return Integral(_name(stored), weights, tuple(each.flag() for each in flags) or None)
     components = None
     if "components" in stored:
         components = tuple(each.whole(0, size - 1) for each in stored["components"].items(1, size))
     return Share(_name(stored), formula(stored["share"]), components)
+
+
+def _store_background(background: Background, formulas: FormulaWriter) -> dict[str, Any]:
+    return {
+        "fields": [formulas.number(each) for each in background.fields],
+        "wave_energy": background.wave_energy,
+        "offsets": [
+            {"name": name, "real": offset.real, "imag": offset.imag}
+            for name, offset in background.offsets.items()
+        ],
+    }
+
+
+def _load_background(stored: Stored, size: int, formula: Callable[[Stored], Formula]) -> Background:
+    if not 0 < (share := stored["wave_energy"].number()) < 1:
+        stored["wave_energy"].refuse("between 0 and 1")
+    offsets = {
+        _name(each): complex(each["real"].number(), each["imag"].number())
+        for each in stored["offsets"].items()
+    }
+    return Background(tuple(map(formula, stored["fields"].items(size, size))), share, offsets)
 
 
 def _load_recipe(stored: Stored) -> Recipe:
@@ -236,6 +283,7 @@ def _load_recipe(stored: Stored) -> Recipe:
         _optional_number(stored, "init_error"),
         _optional_number(stored, "predicted_error"),
         _optional_number(stored, "tolerance"),
+        "doubted" in stored and stored["doubted"].flag(),
     )
 
 

@@ -15,7 +15,7 @@ from hypq.model.averages import cell_averages
 from hypq.model.formula import Array, Formula
 from hypq.model.system import Model, Wall
 from hypq.reference.medium import TravelTime, mean_reciprocal, moving_by_profile
-from hypq.reference.route import Answer, compared, rebinned
+from hypq.reference.route import Answer, Pieces, compared
 
 _REFINEMENT, _MOST_VALUES = 32, 1 << 21
 
@@ -37,12 +37,12 @@ def by_characteristics(
     parts = np.arange(cells * refinement + 1) / refinement
     cuts = np.interp(parts, np.arange(cells + 1), edges[0])
     cuts = np.union1d(cuts, TravelTime(model, 0, [profile, profile]).knots[1:-1])
-    solved = partial(_solved, model, initial, edges[0])
-    return compared(solved(cuts), partial(solved, np.union1d(cuts[::3], edges[0])))
+    solved = partial(_solved, model, initial)
+    return compared(edges, solved(cuts), partial(solved, np.union1d(cuts[::3], edges[0])))
 
 
-def _solved(model: Model, initial: Sequence[Formula], edges: Array, cuts: Array) -> Array:
-    """The averages between `edges`, for data that is constant between the finer `cuts`."""
+def _solved(model: Model, initial: Sequence[Formula], cuts: Array) -> Pieces:
+    """The solution for data that is constant between the cuts."""
     system, medium, [profile] = model.system, model.medium, moving_by_profile(model, 0)
     lengths = mean_reciprocal([profile, profile], [cuts]) * np.diff(cuts)
     means = {scale: mean_reciprocal([profile, scale], [cuts]) for scale in medium.scales}
@@ -58,7 +58,7 @@ def _solved(model: Model, initial: Sequence[Formula], edges: Array, cuts: Array)
         passed = periods * totals[-1] + np.interp(origins, times, np.append(0, totals))
         waves.append(np.diff(passed) / lengths)
     final = np.stack(waves, axis=-1) @ vectors.T
-    return rebinned(final * weights @ np.linalg.inv(system.to_state).T, 0, cuts, edges)
+    return Pieces(final * weights @ np.linalg.inv(system.to_state).T, [cuts])
 
 
 def _period(model: Model, lengths: Array, state: Array, reach: float) -> list[tuple[Array, Array]]:

@@ -20,7 +20,7 @@ from hypq.model.formula import Array, Formula, evaluate
 from hypq.model.system import Model, Wall
 from hypq.reference.grids import STENCIL, Grading, fine_grids
 from hypq.reference.medium import coupled, mean_reciprocal
-from hypq.reference.route import Answer, compared, rebinned
+from hypq.reference.route import Answer, Pieces, compared
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -31,20 +31,19 @@ def by_differences(
 ) -> Answer | None:
     """None if even the coarsest grid takes more than `work`."""
     for gradings, counts, passes in fine_grids(model, [len(each) - 1 for each in edges], work):
-        solved = partial(_solved, model, initial, edges, gradings)
-        if (fields := solved(counts, passes)) is not None:
-            return compared(fields, partial(solved, [n // 2 for n in counts], 2 * passes))
+        solved = partial(_solved, model, initial, gradings)
+        if (pieces := solved(counts, passes)) is not None:
+            return compared(edges, pieces, partial(solved, [n // 2 for n in counts], 2 * passes))
     return None
 
 
 def _solved(
     model: Model,
     initial: Sequence[Formula],
-    coarse: Sequence[Array],
     gradings: Sequence[Grading],
     counts: Sequence[int],
     most_passes: float,
-) -> Array | None:
+) -> Pieces | None:
     """None past `most_passes`: across a strong interface the differences outrun every wave."""
     from scipy import sparse
 
@@ -83,10 +82,7 @@ def _solved(
     state = np.pad(cell_averages(initial, edges) @ system.to_state.T * weight, [*padding, (0, 0)])
     state = _exponential(skew, radius, state.ravel()).reshape(state.shape)
     inside = (slice(low, low + n) for n, (low, _) in zip(counts, padding, strict=True))
-    fields: Array = state[tuple(inside)] / weight @ np.linalg.inv(system.to_state).T
-    for axis, (fine, wanted) in enumerate(zip(edges, coarse, strict=True)):
-        fields = rebinned(fields, axis, fine, wanted)
-    return fields
+    return Pieces(state[tuple(inside)] / weight @ np.linalg.inv(system.to_state).T, edges)
 
 
 def _differences(model: Model, sizes: Sequence[int], axis: int) -> csr_array:

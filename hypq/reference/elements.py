@@ -19,7 +19,7 @@ from hypq.model.formula import Array, Formula
 from hypq.model.media.samples import Samples
 from hypq.model.system import Model, Wall
 from hypq.reference.medium import TravelTime, coupled, mean_reciprocal, moving_by_profile
-from hypq.reference.route import Answer, compared, rebinned
+from hypq.reference.route import Answer, Pieces, compared
 
 # Beyond this ratio of impedances, central differences are stiff and inaccurate.
 _STRONG_CONTRAST = 20
@@ -62,13 +62,13 @@ def by_elements(
         if elements <= _MOST_ELEMENTS and needed <= share * work:
             # One other mesh could cut an interface in much the same place, and err alike.
             coarser = (partial(solved, elements * eighths // 8) for eighths in (3, 5))
-            return compared(solved(elements), *coarser)
+            return compared(edges, solved(elements), *coarser)
     return None
 
 
 def _solved(
     model: Model, initial: Sequence[Formula], edges: Array, travel: TravelTime, elements: int
-) -> Array:
+) -> Pieces:
     system, medium, sides = model.system, model.medium, moving_by_profile(model, 0)
     nodes = travel.edges(elements)
     # The pieces between cuts each lie in one element, one cell and one material.
@@ -91,7 +91,7 @@ def _solved(
     state = state.astype(final_p.dtype)
     state[:, first] += final_p - p
     state[:, second] += (final_q - q) @ link.conj()
-    return rebinned(state * weights @ np.linalg.inv(system.to_state).T, 0, cuts, edges)
+    return Pieces(state * weights @ np.linalg.inv(system.to_state).T, [cuts])
 
 
 def _leapfrog(

@@ -17,7 +17,7 @@ from hypq.model.formula import Array, Formula, is_switch, nodes
 from hypq.model.system import Model, Wall
 from hypq.reference.images import Lattice, lattice_of
 from hypq.reference.modes import evolved
-from hypq.reference.route import MOST_VALUES, QUICK_WORK, Answer, compared
+from hypq.reference.route import MOST_VALUES, QUICK_WORK, Answer, Pieces, compared
 
 _QUICK_SAMPLES, _MOST_SAMPLES = 1 << 19, 1 << 21
 _MOST_REFINEMENT = 64
@@ -63,7 +63,12 @@ def by_modes(
     if not any(lattice.stretched for lattice in lattices):
         return Answer(solved(lattices), lambda: _miss(model, initial, lattices))
     halved = [replace(lattice, refinement=lattice.refinement // 2) for lattice in lattices]
-    return compared(solved(lattices), lambda: solved(halved) if _size(model, halved) else None)
+    answer = compared(
+        edges,
+        Pieces(solved(lattices), edges),
+        lambda: Pieces(solved(halved), edges) if _size(model, halved) else None,
+    )
+    return answer._replace(pieces=None)
 
 
 def _size(model: Model, lattices: Sequence[Lattice]) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,27 +16,56 @@ USUAL_WORK, QUICK_WORK, MOST_WORK = 4e8, 1e9, 6e9
 MOST_VALUES = 1 << 24
 
 
+class Pieces(NamedTuple):
+    """Fields that are constant between the edges of a route's own fine cells."""
+
+    fields: Array
+    edges: Sequence[Array]
+
+    def averages(self, edges: Sequence[Array]) -> Array:
+        fields = self.fields
+        for axis, (fine, coarse) in enumerate(zip(self.edges, edges, strict=True)):
+            cuts = np.union1d(fine, coarse)
+            cells = np.searchsorted(fine[1:-1], cuts[:-1], "right")
+            amounts = np.moveaxis(fields, axis, -1)[..., cells] * np.diff(cuts)
+            sums = np.add.reduceat(amounts, cuts.searchsorted(coarse[:-1]), -1)
+            fields = np.moveaxis(sums / np.diff(coarse), -1, axis)
+        return fields
+
+    def resolve(self, edges: Sequence[Array]) -> bool:
+        """Whether each cell has four pieces, or exactly two, over which ripples cancel."""
+        return all(
+            len(fine) - 1 >= 4 * (len(coarse) - 1)
+            or (
+                len(fine) == 2 * len(coarse) - 1
+                and np.allclose(np.diff(fine[::2]), np.diff(coarse), atol=0)
+            )
+            for fine, coarse in zip(self.edges, edges, strict=True)
+        )
+
+
 class Answer(NamedTuple):
-    """The final fields without uniform growth, and a way to estimate the norm of their error."""
+    """The final fields without uniform growth, and a way to estimate the norm of their error.
+
+    `pieces` is the finer solution that they were averaged from, if the route has one.
+    """
 
     fields: Array
     miss: Callable[[], float]
+    pieces: Pieces | None = None
 
 
-def compared(fields: Array, *coarser: Callable[[], Array | None]) -> Answer:
+def compared(
+    edges: Sequence[Array], pieces: Pieces, *coarser: Callable[[], Pieces | None]
+) -> Answer:
     """The answer whose error is estimated as its furthest distance from coarser solutions."""
+    fields = pieces.averages(edges)
 
     def miss() -> float:
         others = (solve() for solve in coarser)
-        return max(math.inf if x is None else float(np.linalg.norm(fields - x)) for x in others)
+        return max(
+            math.inf if x is None else float(np.linalg.norm(fields - x.averages(edges)))
+            for x in others
+        )
 
-    return Answer(fields, miss)
-
-
-def rebinned(fields: Array, axis: int, fine: Array, coarse: Array) -> Array:
-    """Averages between the coarse edges, of a function that is constant between the fine ones."""
-    fields = np.moveaxis(fields, axis, -1)
-    cuts = np.union1d(fine, coarse)
-    cells = np.searchsorted(fine[1:-1], cuts[:-1], "right")
-    sums = np.add.reduceat(fields[..., cells] * np.diff(cuts), cuts.searchsorted(coarse[:-1]), -1)
-    return np.moveaxis(sums / np.diff(coarse), -1, axis)
+    return Answer(fields, miss, pieces)

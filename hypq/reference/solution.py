@@ -17,7 +17,7 @@ from hypq.reference.characteristics import by_characteristics, reflects_nothing
 from hypq.reference.differences import by_differences
 from hypq.reference.elements import by_elements, has_strong_contrast
 from hypq.reference.fourier import by_modes, has_independent_modes
-from hypq.reference.route import MOST_VALUES, MOST_WORK, QUICK_WORK
+from hypq.reference.route import MOST_VALUES, MOST_WORK, QUICK_WORK, Pieces
 
 # Once nearly all has left through open ends, errors count against this much of the initial norm.
 _SMALLEST_NORM = 0.01
@@ -31,6 +31,13 @@ class Solution:
 
     fields: Array
     _estimate: Callable[[], float] = field(repr=False)
+    _pieces: Pieces | None = field(default=None, repr=False)
+
+    def refined(self, edges: Sequence[Array]) -> Array | None:
+        """The averages over finer cells, if the solve that gave `fields` already resolved them."""
+        return (
+            self._pieces.averages(edges) if self._pieces and self._pieces.resolve(edges) else None
+        )
 
     @cached_property
     def error(self) -> float:
@@ -72,10 +79,10 @@ def solve(model: Model, edges: Sequence[Array], quick: bool = False) -> Solution
             return Unsolved("the data varies too finely inside its cells to be averaged")
         if answer is None:
             return too_large
-        steady, miss = answer
+        steady, miss, pieces = answer
         if not np.isfinite(steady).all():
             return Unsolved("the initial data or a coefficient is not finite everywhere")
-        fields = steady * np.exp(model.system.growth * float(model.time))
+        fields = steady * model.gain
     if not np.isfinite(fields).all():
         return Unsolved("the fields grow beyond the range of a float")
 
@@ -83,4 +90,4 @@ def solve(model: Model, edges: Sequence[Array], quick: bool = False) -> Solution
         least = _SMALLEST_NORM * np.linalg.norm(cell_averages(initial, edges))
         return float(miss() / max(np.linalg.norm(steady), least, np.finfo(float).tiny))
 
-    return Solution(fields, estimate)
+    return Solution(fields, estimate, pieces and Pieces(pieces.fields * model.gain, pieces.edges))

@@ -41,6 +41,7 @@ def accuracy_table(
 def _requests(model: Model, options: Options) -> Iterator[tuple[str, Compilation]]:
     if model.initial is None or not options.init:
         raise HypqError("--sweep measures errors on the initial data; give some, without --no-init")
+    model = replace(model, observables=())
     free = replace(options, order=None, steps=None, tolerance=None, opt_level=1)
     for order in (1, 2):
         try:

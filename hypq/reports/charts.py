@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from hypq.diagnostics import printable
-from hypq.plots.figures import heading, styled
+from hypq.plots.figures import styled, title_of
 from hypq.reports.accuracy import UPWIND
 from hypq.reports.table import Table
 
@@ -59,7 +59,7 @@ def accuracy_chart(table: Table, name: str) -> Figure:
 
 def _finish(panel: Axes, name: str) -> None:
     panel.yaxis.set(major_formatter=_PLAIN, minor_formatter=NullFormatter())
-    panel.set_title(heading(name, ()))
+    panel.set_title(title_of(name))
     panel.grid(color="0.92")
     if panel.lines:
         panel.legend()

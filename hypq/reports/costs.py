@@ -31,7 +31,9 @@ def resources_of(compilation: Compilation) -> Resources:
 def baselines(model: Model) -> Baselines | None:
     """None where the paper has no construction."""
     try:
-        paper = compile_model(replace(model, initial=None), Options(opt_level=0, init=False))
+        paper = compile_model(
+            replace(model, initial=None, observables=()), Options(opt_level=0, init=False)
+        )
     except ModelError:
         return None
     cells = math.prod(axis.cells for axis in model.axes)

@@ -11,7 +11,7 @@ from matplotlib.patches import FancyBboxPatch, Rectangle
 
 from hypq.circuit.cost import cost
 from hypq.circuit.gates import Circuit, Gate
-from hypq.plots.figures import heading, styled
+from hypq.plots.figures import styled, title_of
 from hypq.qasm.names import registers
 from hypq.reports.explanation import is_grouping
 
@@ -63,7 +63,7 @@ def draw(circuit: Circuit, name: str) -> Figure:
         if len(boxes) > len(shown):
             panel.text(len(shown), -0.2, "and more", ha="center")
         panel.set(xlim=(-1.8, len(boxes)), ylim=(len(layout) - 0.4, -0.6 - 0.3 * depth))
-        panel.set_title(heading(name, ()))
+        panel.set_title(title_of(name))
         panel.set_axis_off()
     return figure
 

@@ -158,10 +158,14 @@ def _choice(compilation: Compilation) -> Iterator[str]:
         yield f"shifts along {axis.mesh.name}: {style} ({reason})"
     if design.preparation is not None:
         yield f"preparation error: {design.preparation.error:.2g}"
-    if design.error is None:
+    header = compilation.header
+    if header.background is not None:
+        share = header.background.wave_energy
+        yield f"a steady background is added when decoding; the wave has {share:.2g} of the energy"
+    if header.recipe.predicted_error is None:
         yield "the error could not be predicted"
     else:
-        yield f"predicted error: {design.error:.2g}"
+        yield f"predicted error: {header.recipe.predicted_error:.2g}"
     yield from compilation.notes
 
 

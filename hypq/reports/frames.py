@@ -5,7 +5,6 @@ from dataclasses import replace
 from hypq.backends.progress import Progress, part_of
 from hypq.compiler import Compilation, compile_model
 from hypq.execution.running import Settings, simulate
-from hypq.qasm.emit import emit
 from hypq.results.snapshot import Snapshot
 
 
@@ -13,11 +12,14 @@ def earlier_frames(
     compilation: Compilation, frames: int, settings: Settings, progress: Progress
 ) -> list[Snapshot]:
     """Runs all of the evenly spaced frames but the last, each from a circuit of its own."""
-    model, options = compilation.model, replace(compilation.options, validate=False)
+    model, options = (
+        replace(compilation.wave, observables=()),
+        replace(compilation.options, validate=False),
+    )
     snapshots = []
     for number in range(frames - 1):
         earlier = compile_model(replace(model, time=model.time * number / (frames - 1)), options)
-        unobserved = replace(earlier.header, observables=())
-        text = emit(earlier.circuit, unobserved, options)
-        snapshots.append(simulate(text, settings, part_of(progress, number, frames - 1))._end)
+        snapshots.append(
+            simulate(earlier.qasm, settings, part_of(progress, number, frames - 1))._end
+        )
     return snapshots

@@ -3,6 +3,7 @@
 from hypq.circuit.canonical import canonical
 from hypq.circuit.cost import cost
 from hypq.compiler import Compilation
+from hypq.results.background import BACKGROUND_NOTE
 from hypq.results.summary import ROUNDING, counted, grid_text, prediction_rows
 from hypq.results.tables import Rows
 
@@ -29,6 +30,7 @@ def program_table(compilation: Compilation) -> tuple[str, Rows]:
         exact = recipe.init_error < ROUNDING
         rows.append(("preparation", "exact" if exact else f"error {recipe.init_error:.1e}"))
     rows += prediction_rows(recipe)
+    rows += [("note", BACKGROUND_NOTE)] * (header.background is not None)
     rows += [("note", note) for note in compilation.notes]
     qubits = counted(circuit.qubits, "qubit")
     cx = sum(cost(part).cx for part in canonical(circuit).parts)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hypq.accuracy.warnings import LARGE_ERROR
 from hypq.backends.aer import final_state
 from hypq.backends.outcomes import register_shape
 from hypq.backends.progress import Progress, quiet
@@ -15,7 +16,7 @@ from hypq.circuit.gates import Gate
 from hypq.compiler import Compilation
 from hypq.diagnostics import HypqError
 from hypq.emulation.grid import emulate
-from hypq.model.averages import initial_state
+from hypq.model.averages import cell_averages, initial_state
 from hypq.model.formula import Array
 from hypq.options import Options
 from hypq.qasm.emit import emit
@@ -32,6 +33,7 @@ _FINER = 2
 _ERROR_OF_INTEREST = 1e-2
 # An error this many times its prediction shows a fault, and not an estimate's scatter.
 _BELIES = 2
+_MOST_DRIFT = 1e-3
 
 
 @dataclass(frozen=True)
@@ -40,19 +42,42 @@ class Verification:
 
     `solution_error` is of the fields in their own units, `energy_error` of the state, and
     `reference_error` of the true solution itself. Where they are None, `not_checked` says why.
+    `faults` are failures against the scheme, and `misses` against the true solution.
     """
 
     scheme_error: float
     allowed: float
-    failures: tuple[str, ...]
+    faults: tuple[str, ...]
+    misses: tuple[str, ...] = ()
     solution_error: float | None = None
     energy_error: float | None = None
     reference_error: float | None = None
     not_checked: str | None = None
 
     @property
+    def failures(self) -> tuple[str, ...]:
+        return (*self.faults, *self.misses)
+
+    @property
     def ok(self) -> bool:
         return not self.failures
+
+    def verdict(self, tolerance: float | None, warnings: int) -> str:
+        """What passed and what did not, in one line that says "ok" only if nothing is in doubt."""
+        error = max(self.solution_error or 0, self.energy_error or 0)
+        scheme = f"the circuit {'differs from' if self.faults else 'matches'} its scheme"
+        solution = f"the solution is {error:.2%} from the true one"
+        if self.not_checked:
+            solution = "the solution is not checked"
+        elif tolerance and error > tolerance:
+            solution += f", which misses the tolerance {tolerance:g}"
+        elif tolerance and not self.misses and not warnings:
+            solution += f", within the tolerance {tolerance:g}"
+        doubts = [f"see the warning{'s' * (warnings > 1)}"] * bool(warnings)
+        sound = not (self.not_checked or warnings or error > LARGE_ERROR)
+        return "; ".join(
+            [*(["FAILED"] if self.failures else ["ok"] * sound), scheme, solution, *doubts]
+        )
 
     def rows(self) -> list[tuple[str, str]]:
         scheme = ("scheme error", f"{self.scheme_error:.2e}, of {self.allowed:.2e} allowed")
@@ -65,7 +90,7 @@ class Verification:
 
 def verify(compilation: Compilation, text: str, progress: Progress = quiet) -> Verification:
     """`text` should be the compilation's. One that prepares nothing runs on a random state."""
-    model, header = compilation.model, read_header(text)
+    model, header = compilation.wave, read_header(text)
     encoding = compilation.header.encoding
     _require_same_design(header, compilation.header)
     if header.norm is None:
@@ -90,8 +115,9 @@ def verify(compilation: Compilation, text: str, progress: Progress = quiet) -> V
     if true.error > needed and not (tolerance and worst - true.error > tolerance):
         reason = f"the true solution is known only to {true.error:.1e}, and {needed:.1e} is needed"
         return replace(found, not_checked=reason)
-    failures = (*found.failures, *_misses(compilation, worst, true.error + found.allowed))
-    return Verification(found.scheme_error, found.allowed, failures, fields, energy, true.error)
+    misses = (*_misses(compilation, worst, true.error + found.allowed), *_drifts(compilation, true))
+    errors = replace(found, solution_error=fields, energy_error=energy, reference_error=true.error)
+    return replace(errors, misses=misses)
 
 
 def _simulated(text: str, header: Header, state: Array | None, progress: Progress) -> Array:
@@ -126,13 +152,33 @@ def _against_the_plan(
 
 
 def _misses(compilation: Compilation, error: float, uncertainty: float) -> Iterator[str]:
-    tolerance, predicted = compilation.options.tolerance, compilation.choice.design.error
+    tolerance, predicted = compilation.options.tolerance, compilation.header.recipe.predicted_error
     if tolerance is not None and not error <= tolerance:
         yield f"the error {error:.2e} misses the tolerance {tolerance:g}"
     elif (
         tolerance is None and predicted is not None and error > _BELIES * (predicted + uncertainty)
     ):
         yield f"the error {error:.2e} is far above the {predicted:.2e} that was predicted"
+
+
+def _drifts(compilation: Compilation, wave: Solution) -> Iterator[str]:
+    """Checks that the background and the wave add up to the solution of the model as written."""
+    model, background = compilation.model, compilation.header.background
+    edges = [mesh.edges for mesh in compilation.header.encoding.meshes]
+    if background is None or not isinstance(whole := solve(model, edges), Solution):
+        return
+    steady = cell_averages(background.fields, edges) * model.gain
+    miss, size, moving = (
+        float(np.linalg.norm(each @ model.system.to_state.T))
+        for each in (whole.fields - steady - wave.fields, whole.fields, wave.fields)
+    )
+    if (
+        miss
+        > _BELIES * whole.error * size
+        + (_BELIES * wave.error + _MOST_DRIFT) * moving
+        + _ROUNDING * size
+    ):
+        yield f"the background is not steady: it changes by {miss / size:.2e} of the fields"
 
 
 def _preparation_of(text: str, header: Header) -> str:

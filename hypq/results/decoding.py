@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
 from hypq.backends.outcomes import Counts
-from hypq.diagnostics import HypqError
+from hypq.diagnostics import Diagnostic, HypqError
 from hypq.measurement.circuits import Measurement
-from hypq.measurement.operators import energy_form, is_mixed
 from hypq.model.formula import Array
 from hypq.model.system import Mean, Share
+from hypq.observables.values import GridState
+from hypq.observables.weights import energy_form, is_mixed
 from hypq.qasm.header import Header
 from hypq.results import observables
+from hypq.results.background import BACKGROUND_NOTE, whole_snapshot, whole_values
 from hypq.results.float_range import check_range, within_range
 from hypq.results.observables import Estimate
 from hypq.results.shots import sort_shots
@@ -38,6 +40,7 @@ class Decoded:
     dropped: float
     notes: tuple[str, ...]
     _end: Snapshot
+    warnings: tuple[Diagnostic, ...] = ()
 
 
 def decode_state(header: Header, amplitudes: Array) -> Decoded:
@@ -60,7 +63,7 @@ def _from_state(header: Header, amplitudes: Array) -> Decoded:
     used = (slice(None if mesh.open else mesh.cells) for mesh in encoding.meshes)
     kept = _probability(amplitudes[(*used, slice(encoding.components))])
     escaped, dropped = max(0.0, kept - _probability(state)), max(0.0, 1 - kept)
-    notes = _escape_notes(escaped)
+    notes = []
     if dropped > _NOTABLE:
         notes.append(f"dropped {dropped:.3g} of the probability, on work qubits or unused states")
     if header.norm is None:
@@ -73,15 +76,14 @@ def _from_state(header: Header, amplitudes: Array) -> Decoded:
                 "the fields should be real, and a large imaginary part was left out; "
                 "the statevector may have lost its global phase"
             )
-        fields = fields.real
-    fields = fields * ((header.norm or 1.0) * header.gain)
-    values = {
-        each.name: observables.exact(each, header, state, fields) for each in header.observables
-    }
-    density = energy_density(state, encoding) * header.gain**2
+    grid = GridState(encoding, state, header.norm or 1.0, header.gain, header.real)
+    fields, density = grid.fields, energy_density(state, encoding) * header.gain**2
     check_range(fields, density)
     end = Snapshot(header, encoding.meshes, named_fields(fields, header.fields), density)
-    return Decoded(values, None, escaped, dropped, (*notes, *_undefined_notes(values)), end)
+    if header.background is not None:
+        end = whole_snapshot(end, header.background, fields, escaped)
+    values = {each.name: Estimate(grid.value(each)) for each in header.observables}
+    return _decoded(end, values, None, escaped, dropped, notes)
 
 
 def _from_counts(
@@ -104,7 +106,6 @@ def _from_counts(
     if end.binned:
         bins = " x ".join(str(mesh.cells) for mesh in end.meshes)
         notes.append(f"the energy density is gathered into {bins} bins")
-    notes += _escape_notes(shots.escaped / shots.kept)
     if shots.dropped:
         notes.append(
             f"dropped {shots.dropped:,} of {total:,} shots, "
@@ -119,12 +120,37 @@ def _from_counts(
         elif isinstance(each, Share) and not is_mixed(each, header.encoding):
             energies = np.diag(energy_form(each, header.encoding)).real.round(12)
             values[each.name] = observables.sampled_share(each, header, shots, energies)
-        else:
-            notes.append(
-                f"`{each.name}` is left out: these counts do not hold it; a statevector does"
-            )
+    if header.background is not None:
+        notes.append("that density is the wave's alone, without the steady background")
+    return _decoded(end, values, total, shots.escaped / shots.kept, shots.dropped / total, notes)
+
+
+def _decoded(
+    end: Snapshot,
+    values: dict[str, Estimate],
+    shots: int | None,
+    escaped: float,
+    dropped: float,
+    notes: list[str],
+) -> Decoded:
+    """Adds the predicted errors and any background to what was read of the wave."""
+    header, background = end.header, end.header.background
+    errors, names = header.observable_errors, [each.name for each in header.observables]
+    values = {
+        name: replace(each, predicted_error=errors.get(name)) for name, each in values.items()
+    }
+    if background is not None:
+        values, names = whole_values(header, background, values, escaped), list(background.offsets)
+        escaped *= background.wave_energy
+        notes.append(BACKGROUND_NOTE)
+    notes += _escape_notes(escaped)
+    notes += [
+        f"`{name}` is left out: these counts do not hold it; a statevector does"
+        for name in names
+        if name not in values
+    ]
     notes += _undefined_notes(values)
-    return Decoded(values, total, shots.escaped / shots.kept, shots.dropped / total, (*notes,), end)
+    return Decoded(values, shots, escaped, dropped, tuple(notes), end, header.warnings)
 
 
 def _probability(amplitudes: Array) -> float:

@@ -1,58 +1,38 @@
-"""The value of each observable: exact from a state, or with its standard error from shots."""
+"""The value of each observable from shots, with its standard error."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from hypq.backends.outcomes import Counts
 from hypq.measurement.circuits import BasisChange, Measurement
-from hypq.measurement.operators import averages, component_mask, is_real, on_cells, on_grid
-from hypq.model.formula import TRUTH_VALUED, Apply, Array, Formula, is_zero
-from hypq.model.system import Integral, Mean, Observable, Share
+from hypq.model.formula import Array
+from hypq.model.system import Mean, Share
+from hypq.observables.weights import indicator, on_cells
 from hypq.qasm.header import Header
 from hypq.results.shots import Shots, sort_shots
-from hypq.results.snapshot import volumes
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """An observable's value. `stderr` is its standard error from shots, and None if exact."""
+    """An observable's value. `stderr` is its standard error from shots, and None without shots.
+
+    `predicted_error` is how far the circuit's own value should be from that of the continuous
+    problem, in the same units, or None if unknown. It leaves out shots and a device's noise.
+    """
 
     value: float | complex
     stderr: float | None = None
-
-
-def exact(observable: Observable, header: Header, state: Array, fields: Array) -> Estimate:
-    """An observable's value from the amplitudes inside the domain, and the fields they encode."""
-    encoding = header.encoding
-    meshes = encoding.meshes
-    if isinstance(observable, Integral):
-        total = sum(
-            np.sum(averages(weight, meshes) * volumes(meshes) * fields[..., k])
-            for k, weight in enumerate(observable.weights)
-            if not is_zero(weight)
-        )
-        return Estimate(complex(total).real if is_real(observable, header) else complex(total))
-    if isinstance(observable, Mean):
-        energy = np.sum(np.abs(state) ** 2, axis=-1)
-        total = np.sum(energy * on_grid(observable.quantity, meshes)).item()
-        # Below this, what is left is rounding error.
-        return Estimate(total / float(energy.sum()) if energy.sum() > 1e-20 else math.nan)
-    if observable.components is not None:
-        state = encoding.state_of(encoding.fields_of(state) * component_mask(observable, encoding))
-    energy = np.sum(np.abs(state) ** 2, axis=-1)
-    return Estimate(
-        float(np.sum(energy * on_grid(_indicator(observable), meshes))) * header.gain**2
-    )
+    predicted_error: float | None = field(default=None, compare=False)
 
 
 def sampled_share(share: Share, header: Header, shots: Shots, energies: Array) -> Estimate:
     """Estimates a share: a shot on component k scores `energies[k]` × its cell's part inside."""
-    inside = on_cells(_indicator(share), header.encoding.meshes, shots.cells)
+    inside = on_cells(indicator(share), header.encoding.meshes, shots.cells)
     scores = energies * header.gain**2
     values = np.append(inside * scores[shots.components], 0.0)
     return average(values, np.append(shots.numbers, shots.escaped), (0.0, scores.max()))
@@ -94,10 +74,3 @@ def average(values: Array, numbers: Array, extremes: Sequence[float] = ()) -> Es
     unit = float(deviations.max()) or 1.0
     squares = np.append(numbers, np.ones(len(extremes))) @ (deviations / unit) ** 2
     return Estimate(mean, unit * math.sqrt(squares / freedom / total) if freedom else math.nan)
-
-
-def _indicator(share: Share) -> Formula:
-    condition = share.condition
-    if isinstance(condition, Apply) and condition.operation in TRUTH_VALUED:
-        return condition
-    return Apply("not", (Apply("not", (condition,)),))

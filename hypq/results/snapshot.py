@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import reduce
+from dataclasses import dataclass
 
 import numpy as np
 
-from hypq.model.encoding import Encoding, Mesh, qubits_for
+from hypq.model.encoding import Encoding, Mesh, coarsened
 from hypq.model.formula import Array
 from hypq.model.system import Field
+from hypq.observables.weights import volumes
 from hypq.qasm.header import Header
 from hypq.results.shots import Shots
 
@@ -23,12 +23,16 @@ _BINS, _BINS_AN_AXIS = 1 << 16, 1 << 10
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """Fields and energy density on `meshes`, which may be bins. Shots leave `fields` empty."""
+    """Fields and energy density on `meshes`, which may be bins. Shots leave `fields` empty.
+
+    Where they include a steady background, `wave` is the same without it.
+    """
 
     header: Header
     meshes: tuple[Mesh, ...]
     fields: dict[str, Array]
     density: Array
+    wave: Snapshot | None = None
 
     @property
     def binned(self) -> bool:
@@ -71,15 +75,6 @@ def named_fields(values: Array, fields: Sequence[Field]) -> dict[str, Array]:
     }
 
 
-def volumes(meshes: Sequence[Mesh]) -> Array:
-    """Each cell's volume, in an array that broadcasts over the grid."""
-    widths = [
-        np.full(1, float(mesh.width)) if mesh.stretched is None else np.diff(mesh.edges)
-        for mesh in meshes
-    ]
-    return np.asarray(reduce(np.multiply, np.ix_(*widths)))
-
-
 def energy_density(state: Array, encoding: Encoding) -> Array:
     return np.asarray(np.sum(np.abs(state) ** 2, axis=-1) / volumes(encoding.meshes))
 
@@ -92,16 +87,6 @@ def histogram(header: Header, shots: Shots) -> Snapshot:
     at = tuple(index >> shift for index, shift in zip(shots.cells, shifts, strict=True))
     np.add.at(tally, at, shots.numbers)
     return Snapshot(header, bins, {}, tally * (header.gain**2 / shots.kept) / volumes(bins))
-
-
-def coarsened(mesh: Mesh, shift: int) -> Mesh:
-    """The mesh with each run of 2^shift cells joined; the last run may be short."""
-    if not shift:
-        return mesh
-    starts = np.arange(0, mesh.cells, 1 << shift)
-    even = mesh.stretched is None and mesh.cells % (1 << shift) == 0
-    edges = None if even else mesh.edge(np.append(starts, mesh.cells))
-    return replace(mesh, cells=len(starts), qubits=qubits_for(len(starts)), stretched=edges)
 
 
 def _bin_shifts(cells: list[int]) -> list[int]:

@@ -7,10 +7,11 @@ import math
 
 import numpy as np
 
+from hypq.observables.weights import volumes
 from hypq.qasm.header import Header, Recipe
 from hypq.results.decoding import Decoded
 from hypq.results.observables import Estimate
-from hypq.results.snapshot import Snapshot, volumes
+from hypq.results.snapshot import Snapshot
 from hypq.results.tables import Rows
 
 _PARTS = 8
@@ -32,8 +33,10 @@ def result_table(result: Decoded) -> tuple[str, Rows]:
     if not end.fields:
         rows += [(f"along {mesh.name}", _profile(end, at)) for at, mesh in enumerate(end.meshes)]
     rows += [(name, _estimate_text(estimate)) for name, estimate in result.observables.items()]
+    rows += [("lag", f"{header.recipe.lag:.2g} of a cell")] * bool(header.recipe.lag)
     rows += prediction_rows(header.recipe)
     rows += [("note", note) for note in result.notes]
+    rows += [("warning", warning.message) for warning in result.warnings]
     source = "a statevector" if shots is None else counted(shots, "shot")
     return f"{header.name} at time {header.time:g}: {grid_text(header)}, from {source}", rows
 
@@ -49,10 +52,12 @@ def prediction_rows(recipe: Recipe) -> Rows:
     if error is None:
         return [] if tolerance is None else [("predicted error", "unknown")]
     text = f"{error:.1e}" if not error < ROUNDING else "rounding alone"
-    if tolerance is not None:
-        text += (
-            f", {'within' if error <= tolerance else 'which misses'} the tolerance {tolerance:g}"
-        )
+    if tolerance is not None and error > tolerance:
+        text += f", which misses the tolerance {tolerance:g}"
+    elif recipe.doubted:
+        text += ", apart from what the warnings name"
+    elif tolerance is not None:
+        text += f", within the tolerance {tolerance:g}"
     return [("predicted error", text)]
 
 
@@ -72,7 +77,11 @@ def _extent(name: str, end: Snapshot) -> str:
     if np.iscomplexobj(values):
         return f"complex, up to {size.max():.4g} in size, at {place}"
     low, high = (0 if abs(x) < ROUNDING * size.max() else x for x in (values.min(), values.max()))
-    return f"{low:.4g} to {high:.4g}, largest at {place}"
+    # A ripple on a high level needs more digits.
+    digits = (
+        4 + int(math.log10(size.max() / (high - low))) if high - low > ROUNDING * size.max() else 4
+    )
+    return f"{low:.{max(4, digits)}g} to {high:.{max(4, digits)}g}, largest at {place}"
 
 
 def _profile(end: Snapshot, axis: int) -> str:
@@ -94,4 +103,6 @@ def _estimate_text(estimate: Estimate) -> str:
         decades = math.floor(math.log10(abs(value))) - math.floor(math.log10(stderr))
         digits = min(max(1, decades + 2), 15)
     text = f"{value:.{digits}g}".replace("j", "i")
-    return text if stderr is None else f"{text} +/- {stderr:.2g}"
+    text += "" if stderr is None else f" +/- {stderr:.2g}"
+    error = estimate.predicted_error
+    return text if error is None else f"{text}, predicted error {error:.1e}"

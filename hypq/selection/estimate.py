@@ -53,6 +53,11 @@ class ErrorEstimator:
         estimate = self(plan)
         return None if estimate is None else estimate.error
 
+    def solution(self, layout: Layout) -> Solution | None:
+        """The true solution, where the coefficients vary and it is therefore not exact."""
+        truth = self._truth(replace(layout, bands=None))
+        return None if truth.decoupled or truth.measure is None else truth.measure.solution
+
     def spectrum(self, layout: Layout) -> Spectrum | None:
         """The initial data's modes, where each of them evolves by itself."""
         with np.errstate(all="ignore"):
@@ -65,12 +70,12 @@ class _Truth:
     def __init__(self, model: Model, layout: Layout, options: Options) -> None:
         self._model, self._layout, self._options = model, layout, options
         self._quick = options.tolerance is None
-        self._decoupled = has_independent_modes(model)
+        self.decoupled = has_independent_modes(model)
         # Modes cannot tell an error inside the domain from one in what has left it.
         self._open = layout.size <= _OPEN_GRID and any(axis.mesh.open for axis in layout.axes)
 
     def estimate(self, plan: Plan) -> Estimate | None:
-        modal = self._decoupled and plan.translation_invariant
+        modal = self.decoupled and plan.translation_invariant
         if not self._quick and not self._options.init:
             return self._worst_modes(plan) if modal else None
         if modal and not self._open:
@@ -78,13 +83,13 @@ class _Truth:
         most = _QUICK_WORK if self._quick else _CAREFUL_WORK
         if self._layout.size > _LARGEST_GRID or emulation_work(plan) > most:
             return None
-        if (measure := self._measure) is None:
+        if (measure := self.measure) is None:
             return None
         return Estimate(measure(emulate(plan, measure.initial)), measure.sensitivity)
 
     @cached_property
     def spectrum(self) -> Spectrum | None:
-        if not self._decoupled or self._model.initial is None:
+        if not self.decoupled or self._model.initial is None:
             return None
         samples = _QUICK_SAMPLES if self._quick else _CAREFUL_SAMPLES
         try:
@@ -117,7 +122,7 @@ class _Truth:
         return WorstModes(self._model, self._layout)
 
     @cached_property
-    def _measure(self) -> ErrorMeasure | None:
+    def measure(self) -> ErrorMeasure | None:
         model, encoding = self._model, self._layout.encoding
         true = solve(model, [mesh.edges for mesh in encoding.meshes], self._quick)
         if not isinstance(true, Solution):

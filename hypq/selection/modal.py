@@ -22,8 +22,12 @@ _MODES = 2048
 
 
 def _true_symbols(model: Model, layout: Layout) -> Symbols:
+    return lambda modes: propagators(model, _wavenumbers(layout, modes))
+
+
+def _wavenumbers(layout: Layout, modes: Array) -> Array:
     lengths = np.array([float(axis.mesh.width * axis.period) for axis in layout.axes])
-    return lambda modes: propagators(model, modes * (2 * np.pi / lengths[:, None]))
+    return np.asarray(modes * (2 * np.pi / lengths[:, None]))
 
 
 class DataModes:
@@ -116,6 +120,29 @@ def _shares_inside(exact: Symbols, spectrum: Spectrum, units: tuple[Array, ...])
         if extension.mesh.open:
             inside = np.compress((places >= 0) & (places < extension.mesh.cells), inside, axis)
     return [float(np.linalg.norm(inside @ u) / np.linalg.norm(state @ u)) ** 2 for u in units]
+
+
+def moving_share(model: Model, spectrum: Spectrum, most: float) -> float | None:
+    """The share of the data's norm that is not steady; None if above `most`, or rounding."""
+    grid, system = spectrum.on_grid(), model.system
+    power = np.sum(np.abs(grid) ** 2, axis=-1)
+    order = np.argsort(-power, axis=None, kind="stable")[
+        : np.count_nonzero(power > 1e-24 * power.sum())
+    ]
+    source = sum((each.matrix for each in system.couplings), np.zeros_like(system.matrices[0]))
+    moving, start = 0.0, 0
+    # The strongest modes nearly always settle it.
+    while start < len(order) and moving <= most**2:
+        index = np.unravel_index(order[start : start + min(_MODES, max(16, start))], power.shape)
+        start += len(index[0])
+        modes = np.stack([mode_numbers(n)[i] for n, i in zip(power.shape, index, strict=True)])
+        exponents = (
+            np.tensordot(_wavenumbers(spectrum.layout, modes).T, system.matrices, 1) + source
+        )
+        rates, vectors = np.linalg.eigh(exponents)
+        parts = np.abs(np.einsum("kij,ki->kj", vectors.conj(), grid[index])) ** 2
+        moving += parts[abs(rates) > 1e-10 * abs(rates).max(1, keepdims=True)].sum() / power.sum()
+    return math.sqrt(moving) if 1e-18 < moving <= most**2 else None
 
 
 def _unseen_error(plan: Plan) -> float:

@@ -30,6 +30,7 @@ class ErrorMeasure:
     """
 
     def __init__(self, model: Model, encoding: Encoding, solution: Solution) -> None:
+        self.solution = solution
         self.initial = initial = initial_state(model, encoding)
         true = encoding.state_of(solution.fields / model.gain)
         self._encoding, self._true = encoding, true

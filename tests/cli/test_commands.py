@@ -82,7 +82,7 @@ def test_a_circuit_runs_without_its_model():
     Path("pipe.hyp").unlink()
     from_text = invoke("run", "pipe.qasm", "-o", "text.npz", "--plot", "text.png")
     assert from_text.stdout == from_model.stdout
-    assert ["left", "0.5"] in map(str.split, from_text.stdout.splitlines())
+    assert ["left", "0.5,"] in (line.split()[:2] for line in from_text.stdout.splitlines())
     assert from_text.stderr == ""
     np.testing.assert_allclose(np.load("text.npz")["u"], np.load("model.npz")["u"], atol=1e-12)
     assert Image.open("text.png").format == "PNG"
@@ -91,7 +91,7 @@ def test_a_circuit_runs_without_its_model():
 def test_json_gives_values_and_with_shots_their_errors():
     Path("pipe.hyp").write_text(PIPE + "observe turned = integral(i*p)")
     exact = json.loads(invoke("run", "pipe.hyp", "--json").stdout)["observables"]
-    assert exact["left"] == {"value": pytest.approx(0.5, abs=1e-3)}
+    assert exact["left"] == pytest.approx({"value": 0.5, "predicted_error": 0}, abs=1e-3)
     assert exact["turned"] == pytest.approx({"value": 0, "imag": (np.pi / 40) ** 0.5}, abs=1e-3)
     command = ("run", "pipe.hyp", "--json", "--shots", 400, "--seed", 7)
     sampled = invoke(*command).stdout
@@ -101,7 +101,7 @@ def test_json_gives_values_and_with_shots_their_errors():
 
 def test_json_has_no_nan(capsys):
     print_json({"a": [float("nan"), np.float32(2), np.int64(3), True, float("-inf")]})
-    assert json.loads(capsys.readouterr().out) == {"a": [None, 2, 3, True, None]}
+    assert json.loads(capsys.readouterr().out) == {"a": [None, 2, 3, True, None], "warnings": []}
 
 
 def test_shots_say_that_signs_are_not_measured():

@@ -12,7 +12,7 @@ from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Circuit
 from hypq.execution.result import decoded_to_result
 from hypq.execution.running import Settings, simulate
-from hypq.measurement import operators
+from hypq.observables import weights
 from hypq.measurement.circuits import all_circuits, plan_measurements
 from hypq.model.encoding import Encoding, Mesh
 from hypq.model.system import Field, Integral, Mean, Share
@@ -100,7 +100,7 @@ def test_40000_shots_lie_within_four_standard_errors_and_a_seed_repeats_them(cas
 
 
 def test_error_bars_have_the_right_coverage(case, monkeypatch):
-    monkeypatch.setattr(operators, "averages", cache(operators.averages))
+    monkeypatch.setattr(weights, "averages", cache(weights.averages))
     circuit, header, _, expected = case
     shots, trials, rng = 1000, 400, np.random.default_rng(0)
     measurements = plan_measurements(header, shots)
@@ -184,5 +184,5 @@ def test_a_coarse_axis_of_a_huge_grid_is_still_cut_finely():
         Mesh("y", Fraction(0), Fraction(1), 2**40, 40),
     ]
     at = [np.array([0, 1]), np.array([5, 5])]
-    found = operators.on_cells(formula("x < 0.2 and y < 0.5"), meshes, at)
+    found = weights.on_cells(formula("x < 0.2 and y < 0.5"), meshes, at)
     np.testing.assert_allclose(found, [0.4, 0], atol=0.04)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
 from hypq.model.averages import cell_averages
 from hypq.model.encoding import Encoding, Mesh
 from hypq.model.formula import TRUTH_VALUED, Apply, Array, Formula, Table, evaluate, nodes
-from hypq.model.system import Integral, Share
-from hypq.qasm.header import Header
+from hypq.model.system import Share
 
 _JUMPS = TRUTH_VALUED | {"if", "floor"}
 _TABLE_CELLS = 1 << 18
@@ -66,10 +66,6 @@ def on_cells(formula: Formula, meshes: Sequence[Mesh], cells: Sequence[Array]) -
     return np.concatenate(means)
 
 
-def is_real(integral: Integral, header: Header) -> bool:
-    return header.real and all(weight.is_real for weight in integral.weights)
-
-
 def energy_form(share: Share, encoding: Encoding) -> Array:
     """The matrix Q for which ψ†Qψ is the energy of the share's field, with the others zero."""
     alone = encoding.to_state * component_mask(share, encoding) @ np.linalg.inv(encoding.to_state)
@@ -91,3 +87,19 @@ def _jumps(formula: Formula) -> bool:
         isinstance(node, Table) or (isinstance(node, Apply) and node.operation in _JUMPS)
         for node in nodes(formula)
     )
+
+
+def volumes(meshes: Sequence[Mesh]) -> Array:
+    """Each cell's volume, in an array that broadcasts over the grid."""
+    widths = [
+        np.full(1, float(mesh.width)) if mesh.stretched is None else np.diff(mesh.edges)
+        for mesh in meshes
+    ]
+    return np.asarray(reduce(np.multiply, np.ix_(*widths)))
+
+
+def indicator(share: Share) -> Formula:
+    condition = share.condition
+    if isinstance(condition, Apply) and condition.operation in TRUTH_VALUED:
+        return condition
+    return Apply("not", (Apply("not", (condition,)),))

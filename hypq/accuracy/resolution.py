@@ -15,8 +15,13 @@ from hypq.model.system import Axis, Integral, Mean, Model
 # A sample is detail if it is this share of the formula's range beyond all the cell centres near it.
 _BEYOND = 0.3
 # Two centres on each side, so that the cap of a curved interface is not taken for a thin one.
-_NEIGHBOURS = (-1, 0, 1, 2)
-_MOST_VALUES = 1 << 23
+# One on each side serves where that is too much work.
+_NEIGHBOURS = ((-1, 0, 1, 2), (0, 1))
+_MOST_VALUES = 1 << 25
+
+
+class _TooLargeError(Exception):
+    """A formula that would take more than `_MOST_VALUES` to search."""
 
 
 def resolution_warnings(model: Model) -> Iterator[Diagnostic]:
@@ -35,8 +40,14 @@ def resolution_warnings(model: Model) -> Iterator[Diagnostic]:
             missed = "which its mean may miss"
             checks.append((f"`{mean.name}`", [mean.quantity], model.axes[0].span, missed))
     for subject, formulas, span, harm in checks:
-        found = (_fine_detail(formula, model.axes) for formula in dict.fromkeys(formulas))
-        if place := next(filter(None, found), None):
+        try:
+            found = (_fine_detail(formula, model.axes) for formula in dict.fromkeys(formulas))
+            place = next(filter(None, found), None)
+        except _TooLargeError:
+            message = f"{subject} is too large to search for detail finer than a cell, {harm}"
+            yield Diagnostic(span, message, "compare the results on two grids", "warning")
+            continue
+        if place:
             message = f"near {place}, {subject} has detail finer than a cell, {harm}"
             yield Diagnostic(span, message, "use more cells, or widen the feature", "warning")
 
@@ -47,15 +58,21 @@ def _fine_detail(formula: Formula, axes: Sequence[Axis]) -> str | None:
         return None
     samples = Samples(axes, [formula])
     values = _parts(samples.values(formula))
-    if values.size * len(_NEIGHBOURS) ** len(formula.axes) > _MOST_VALUES:
-        return None
+    affordable = (
+        n for n in _NEIGHBOURS if values.size * len(n) ** len(formula.axes) <= _MOST_VALUES
+    )
+    if (steps := next(affordable, None)) is None:
+        raise _TooLargeError
     choices = [
-        [_centres(axis, points, step) for step in (_NEIGHBOURS if a in formula.axes else (0,))]
+        [_centres(axis, points, step) for step in (steps if a in formula.axes else (0,))]
         for a, (axis, points) in enumerate(zip(axes, samples.points, strict=True))
     ]
-    around = np.array([_parts(evaluate(formula, np.ix_(*each))) for each in product(*choices)])
+    least, most = np.full(values.shape, np.inf), np.full(values.shape, -np.inf)
+    for each in product(*choices):
+        around = _parts(evaluate(formula, np.ix_(*each)))
+        least, most = np.minimum(least, around), np.maximum(most, around)
     with np.errstate(all="ignore"):
-        beyond = np.maximum(values - around.max(axis=0), around.min(axis=0) - values)
+        beyond = np.maximum(values - most, least - values)
         scale = max(np.ptp(values[0]), np.ptp(values[1]), 1e-9 * np.abs(values).max())
     if not beyond.max() > _BEYOND * scale:
         return None

@@ -1,0 +1,170 @@
+"""Warnings of errors that are large, miss the tolerance, or cannot be predicted."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from hypq.accuracy.observables import Prediction
+from hypq.background.search import HIDING_RATIO
+from hypq.background.split import Split
+from hypq.diagnostics import Diagnostic, Span
+from hypq.ir.operations import Shift
+from hypq.ir.plan import Plan
+from hypq.methods.constant import constant_problem
+from hypq.model.system import Integral, Model
+from hypq.options import Options
+from hypq.selection.design import Design
+from hypq.selection.estimate import ErrorEstimator
+from hypq.selection.modal import moving_share
+
+LARGE_ERROR = 0.05
+# An observable's error is small if it is under this share of its scale, though its value be less.
+_NEGLIGIBLE = 0.01
+# An error ε in the fields explains at most 2ε of an observable's scale; the rest is the cells'.
+_EXPLAINED = 3
+
+
+def doubts(
+    model: Model, options: Options, design: Design, estimator: ErrorEstimator, error: float | None
+) -> Iterator[Diagnostic]:
+    """What the predicted error does not cover."""
+    plan, time = design.plan, model.places.time
+    if error is None and (options.init or options.tolerance):
+        miss = f", so the circuit may miss {options.tolerance:g}" if options.tolerance else ""
+        help = "give initial data and drop --no-init, or check" if not options.init else "check"
+        message = f"the error cannot be predicted here{miss}"
+        yield _warning(time, message, f"{help} a smaller grid with `hypqc verify`")
+    if not options.init and any(
+        plan.layout.axes[op.axis].mirrors and any(cells.denominator > 1 for cells in op.amounts)
+        for op in plan.uses
+        if isinstance(op, Shift)
+    ):
+        yield _warning(
+            time,
+            "with walls, fractional shifts leak the grid's shortest wave into the work qubits",
+            "give this circuit smooth input states, or use --method reservoir",
+        )
+    spectrum = estimator.spectrum(plan.layout) if options.init and error and model.time else None
+    share = None if spectrum is None else moving_share(model, spectrum, 1 / (HIDING_RATIO + 1))
+    if error and share and error / share > (options.tolerance or LARGE_ERROR):
+        yield _warning(
+            model.places.initial,
+            f"all but {share:.2g} of the data is steady, and hypq cannot take that part out; "
+            f"relative to what moves, the error may be {error / share:.2g}",
+            "write the steady part as a term of its own, or leave it out",
+        )
+
+
+def field_misses(
+    model: Model, options: Options, plan: Plan, error: float | None
+) -> Iterator[Diagnostic]:
+    time, tolerance = model.places.time, options.tolerance
+    if stands_still := bool(plan.lag) and not plan.events:
+        yield _warning(
+            time,
+            f"no component moves: the fastest wave crosses only {plan.lag:.2g} of a cell",
+            "use more cells or a longer time, or --tolerance to shift by fractions of a cell",
+        )
+    if error is not None and tolerance and error <= tolerance and not options.init:
+        # The tolerance holds for any state on the grid, but the grid may not hold the model's data.
+        options = replace(options, tolerance=None)
+        error = max(error, ErrorEstimator(model, options).error(plan) or 0)
+    if error is not None and tolerance and error > tolerance:
+        yield _missed(model, options, error, tolerance)
+    elif error is not None and error > LARGE_ERROR and not stands_still:
+        yield _large_error(time, options, plan, error, tolerance)
+
+
+def observable_misses(
+    split: Split, options: Options, predictions: Sequence[Prediction]
+) -> Iterator[Diagnostic]:
+    places, tolerance = split.wave.places.observables, options.tolerance
+    for observable, error, scale, value, seen in predictions if options.init else ():
+        # Beside a background, the wave's own energy is a small part of a share or a mean.
+        if split.background and not isinstance(observable, Integral):
+            continue
+        if (span := places.get(observable.name)) is None:
+            continue
+        if error is None:
+            message = f"the error of `{observable.name}` cannot be predicted"
+            yield _warning(span, message, "compare its values on two grids")
+        elif tolerance and seen > _EXPLAINED * tolerance * scale + 1e-9 * scale:
+            message = (
+                f"the tolerance holds for the fields, but `{observable.name}` errs by {error:.2g}"
+            )
+            yield _warning(span, message, "use more cells: it depends on what varies within them")
+        elif error > max(LARGE_ERROR * (abs(value) or scale), _NEGLIGIBLE * scale) > 0:
+            of = f", on a value of about {abs(value):.2g}" if value else ""
+            help = f"use more cells, or --tolerance {(tolerance or 0.01) / 10:g}"
+            yield _warning(
+                span, f"the predicted error of `{observable.name}` is {error:.2g}{of}", help
+            )
+
+
+def _large_error(
+    time: Span, options: Options, plan: Plan, error: float, tolerance: float | None
+) -> Diagnostic:
+    message = f"the predicted error is {error:.2g}"
+    if tolerance:
+        return _warning(time, f"{message}, as the tolerance allows", "use --tolerance 1e-2")
+    if options.init_tolerance and options.init_tolerance > error / 2:
+        return _warning(time, f"{message}, much of it in the data", "lower --init-tolerance")
+    accurate = "drop -O0 and add --tolerance 1e-2" if options.opt_level == 0 else "--tolerance 1e-2"
+    if plan.steps:
+        help = f"use more {'--steps or more ' * bool(options.steps)}cells, or {accurate}"
+        return _warning(time, f"{message} with {plan.steps} steps", help)
+    causes = [*plan.causes, *[f"waves lag by up to {plan.lag:.2g} of a cell"] * bool(plan.lag)]
+    return _warning(
+        time,
+        f"{message}: {' and '.join(causes) or 'the grid is coarse'}",
+        f"use more cells{', --order 2,' * (plan.order == 1 and options.opt_level)} or {accurate}",
+    )
+
+
+def _missed(model: Model, options: Options, error: float, tolerance: float) -> Diagnostic:
+    message = f"the predicted error is {error:.2g}, which misses the tolerance {tolerance:g}"
+    floor = _grid_error(model, options, 1)
+    if floor is not None and floor > tolerance / 2:
+        factor = _refinement(model, options, floor, tolerance / 2)
+        cells = " × ".join(str(1 << (a.cells * factor - 1).bit_length()) for a in model.axes)
+        return _warning(
+            model.axes[0].span,
+            f"{message}: the grid is too coarse for the data, and alone errs by {floor:.2g}",
+            f"use about {cells} cells, or a larger tolerance",
+        )
+    if options.method != "auto" or options.order or options.steps or options.shift != "auto":
+        help = "drop --method, --order, --steps and --shift, so that hypq can choose freely"
+    elif floor is not None and any(axis.cells.bit_count() > 1 for axis in model.axes):
+        help = "use a power of two cells on each axis, which allows shifts by fractions of a cell"
+    else:
+        factor = 1 << math.ceil(math.log2(2 * error / tolerance) / 1.5)
+        cells = " × ".join(str(axis.cells * factor) for axis in model.axes)
+        help = f"the grid is too coarse: try {cells} cells, or a larger tolerance"
+    return _warning(model.axes[0].span, message, help)
+
+
+def _grid_error(model: Model, options: Options, factor: int) -> float | None:
+    """The error of exact evolution on the grid, with `factor` times the cells."""
+    if model.system.medium or (options.tolerance is not None and not options.init):
+        return None
+    finer = replace(model, axes=tuple(replace(a, cells=a.cells * factor) for a in model.axes))
+    problem = constant_problem(finer)
+    exact = None if problem is None else problem.exact
+    return None if exact is None else ErrorEstimator(finer, options).error(exact)
+
+
+def _refinement(model: Model, options: Options, error: float, target: float) -> int:
+    factor, gain = 1, math.sqrt(2)
+    while error > target and factor < 8:
+        finer = _grid_error(model, options, 2 * factor) or 0.0
+        factor, gain, error = 2 * factor, error / max(finer, 1e-300), finer
+    if error <= target:
+        return factor
+    # Data with jumps gains √2 a doubling, and nothing gains less for long.
+    return factor << math.ceil(math.log(error / target, max(gain, math.sqrt(2))))
+
+
+def _warning(span: Span, message: str, help: str) -> Diagnostic:
+    return Diagnostic(span, message, help, "warning")
