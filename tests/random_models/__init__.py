@@ -1,0 +1,1 @@
+"""Seeded random models, whose predicted errors are judged against the continuous problem."""

@@ -1,0 +1,1 @@
+"""The continuous problem's solution, by code that imports nothing from hypq."""

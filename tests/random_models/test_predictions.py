@@ -1,0 +1,24 @@
+"""With no warning, no error in a field or an observable is over a tenth above its prediction.
+
+HYPQ_MODELS=2000 runs that many seeds. A seed that has failed stays in FOUND.
+"""
+
+import os
+
+import pytest
+
+from tests.random_models.draw import draw
+from tests.random_models.judge import judge
+
+FOUND = []
+SEEDS = sorted({*range(int(os.environ.get("HYPQ_MODELS", 30))), *FOUND})
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_within_its_prediction_or_warned(seed):
+    drawn = draw(seed)
+    assert not judge(drawn).failures, f"{drawn.flags}\n{drawn.text}"
+
+
+def test_a_third_of_the_models_are_well_resolved():
+    assert sum(draw(seed).is_well_resolved for seed in range(900)) >= 300
