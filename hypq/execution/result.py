@@ -22,7 +22,8 @@ class Result(Decoded):
 
     `shots` is None for a statevector. `escaped` is the part of the energy that lies beyond an
     open end. `dropped` is the part of the shots, or of the probability, that set a work qubit or
-    landed on an unused state. `notes` says what is approximate or missing.
+    landed on an unused state. `notes` says what is approximate or missing, and `cautions`
+    what casts doubt on the run.
     """
 
     _model: Model | None = None

@@ -38,6 +38,7 @@ class Decoded:
     dropped: float
     notes: tuple[str, ...]
     _end: Snapshot
+    cautions: tuple[str, ...] = ()
 
 
 def decode_state(header: Header, amplitudes: Array) -> Decoded:

@@ -34,6 +34,7 @@ def result_table(result: Decoded) -> tuple[str, Rows]:
     rows += [(name, _estimate_text(estimate)) for name, estimate in result.observables.items()]
     rows += prediction_rows(header.recipe)
     rows += [("note", note) for note in result.notes]
+    rows += [("warning", caution) for caution in result.cautions]
     source = "a statevector" if shots is None else counted(shots, "shot")
     return f"{header.name} at time {header.time:g}: {grid_text(header)}, from {source}", rows
 
