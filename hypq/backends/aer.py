@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -11,6 +12,7 @@ from numpy.random import Generator
 from hypq.backends import mps
 from hypq.backends.ancilla_elimination import AncillaElimination, ops_to_qiskit, scatter
 from hypq.backends.memory import available_bytes, size_text
+from hypq.backends.noise import in_noisy_basis, unapplied_noise
 from hypq.backends.outcomes import array_to_vector, register_shape, vector_to_array
 from hypq.backends.progress import Progress, quiet
 from hypq.backends.qubit_order import QubitOrder
@@ -31,6 +33,14 @@ _STATEVECTOR_QUBITS = 22
 _LEAST_SEGMENT, _LONGEST_SEGMENT = 600, 20_000
 # Gates times amplitudes that take about a second.
 _BRIEF_WORK = 1 << 29
+_DEFAULTS = {"method": (None, "automatic"), "noise_model": (None,)}
+
+# Is given each doubt about a run.
+Warn = Callable[[str], object]
+
+
+def _ignore(caution: str) -> None:
+    """The `Warn` that shows nothing."""
 
 
 def final_state(
@@ -46,7 +56,7 @@ def final_state(
     Their shape is [2^qubits of each axis…, 2^comp], as is that of `initial`, which may have any
     norm. Without it the run starts from |0…0⟩.
     """
-    options = options or {}
+    options = _without_defaults(options or {})
     if options.get("method", _VECTOR) not in (_VECTOR, _MPS) or "noise_model" in options:
         raise OptionError("these Aer options give no statevector; add --shots N")
     circuit = read_circuit(text)
@@ -68,12 +78,18 @@ def final_state(
 
 
 def sample_circuit(
-    circuit: Circuit, shots: int, random: Generator, options: AerOptions, progress: Progress = quiet
+    circuit: Circuit,
+    shots: int,
+    random: Generator,
+    options: AerOptions,
+    progress: Progress = quiet,
+    warn: Warn = _ignore,
 ) -> dict[int, int]:
     """Simulates shots that measure every qubit, without the adders' ancillas where that pays."""
+    options = _without_defaults(options)
     elimination = _elimination(circuit, options)
     if elimination is None or len(elimination.kept) > _STATEVECTOR_QUBITS:
-        return sample(circuit_to_qiskit(circuit), shots, random, options, progress)
+        return sample(circuit_to_qiskit(circuit), shots, random, options, progress, warn)
     _check_memory(len(elimination.kept))
     counts = _drawn(_reduced_statevector(elimination, None, progress), shots, random)
     states = scatter(np.array(list(counts), object), elimination.kept)
@@ -81,12 +97,17 @@ def sample_circuit(
 
 
 def sample(
-    loaded: Any, shots: int, random: Generator, options: AerOptions, progress: Progress = quiet
+    loaded: Any,
+    shots: int,
+    random: Generator,
+    options: AerOptions,
+    progress: Progress = quiet,
+    warn: Warn = _ignore,
 ) -> dict[int, int]:
     """Simulates shots of a Qiskit circuit, as a statevector or, if wide, a matrix product state."""
     method, qubits = options.get("method"), loaded.num_qubits
     if not _keeps_a_state(options):
-        return _measure(loaded, shots, random, options, progress)
+        return _measure(loaded, shots, random, options, progress, warn)
     if method == _MPS or (
         method is None and qubits > _STATEVECTOR_QUBITS and "device" not in options
     ):
@@ -97,6 +118,11 @@ def sample(
             return mps.sample(state, order.qubits, shots, random)
     _check_memory(qubits)
     return _drawn(_statevector(loaded, None, options, progress), shots, random)
+
+
+def _without_defaults(options: AerOptions) -> AerOptions:
+    """Drops the options that only spell out Aer's default, and so leave the choice to hypq."""
+    return {name: value for name, value in options.items() if value not in _DEFAULTS.get(name, ())}
 
 
 def _drawn(vector: Array, shots: int, random: Generator) -> dict[int, int]:
@@ -175,11 +201,14 @@ def _reduced_statevector(
 
 
 def _measure(
-    loaded: Any, shots: int, random: Generator, options: AerOptions, progress: Progress
+    loaded: Any, shots: int, random: Generator, options: AerOptions, progress: Progress, warn: Warn
 ) -> dict[int, int]:
     simulator = aer_simulator({"seed_simulator": int(random.integers(1 << 31)), **options})
     (gates,) = segments(loaded, max(len(loaded), 1), quiet)
-    circuit = extend(blank(loaded), gates)
+    noise = options.get("noise_model")
+    circuit = in_noisy_basis(extend(blank(loaded), gates), noise)
+    for caution in unapplied_noise(circuit, noise):
+        warn(caution)
     circuit.measure_all()
     progress(None)
     counts = run(simulator, circuit, shots=shots)["counts"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 
 import numpy as np
@@ -36,23 +36,39 @@ class Settings:
             raise OptionError(f"shots must be a whole number from 1 to {MAX_SHOTS:,}")
         if seed is not None and not (isinstance(seed, Integral) and int(seed) >= 0):
             raise OptionError("seed must be a whole number, 0 or more")
+        if not isinstance(self.aer_options.get("seed_simulator", 0), Integral | None):
+            raise OptionError("Aer's seed_simulator must be a whole number")
         if self.backend != "aer" and self.aer_options:
             raise OptionError(f"Aer's options do not apply to {self.backend}")
 
 
 def simulate(text: str, settings: Settings, progress: Progress = quiet) -> Result:
-    header, options = runnable_header(text), settings.aer_options
+    header, options = runnable_header(text), dict(settings.aer_options)
+    random = _generator(settings.seed, options.pop("seed_simulator", None))
     if settings.shots is None:
         state = aer.final_state(text, header, options=options, progress=progress)
         return decoded_to_result(decode_state(header, state))
-    shots, random = int(settings.shots), np.random.default_rng(settings.seed)
+    shots = int(settings.shots)
     measurements = measurements_for(header, shots)
     circuits = all_circuits(read_circuit(text), measurements)
+    cautions: list[str] = []
     counts = [
-        aer.sample_circuit(circuit, shots, random, options, part_of(progress, n, len(circuits)))
+        aer.sample_circuit(
+            circuit, shots, random, options, part_of(progress, n, len(circuits)), cautions.append
+        )
         for n, circuit in enumerate(circuits)
     ]
-    return decoded_to_result(decode_counts(header, counts, measurements))
+    decoded = decode_counts(header, counts, measurements)
+    return decoded_to_result(
+        replace(decoded, cautions=(*decoded.cautions, *dict.fromkeys(cautions)))
+    )
+
+
+def _generator(*seeds: object) -> np.random.Generator:
+    """A generator that depends on each seed that is given. Most shots are not drawn by Aer."""
+    # Aer takes negative seeds too.
+    given = [abs(int(seed)) for seed in seeds if isinstance(seed, Integral)]
+    return np.random.default_rng(given or None)
 
 
 def measurements_for(header: Header, shots: int) -> list[Measurement]:
