@@ -35,6 +35,7 @@ class Options:
     measure: bool = False
     validate: bool = True
     gate: str | None = None
+    one_register: bool = False
 
     def __post_init__(self) -> None:
         self._check_ranges()
@@ -86,3 +87,5 @@ class Options:
             )
         if self.gate is not None and self.measure:
             raise OptionError("a gate cannot measure; drop --measure or --gate")
+        if self.gate is not None and self.one_register:
+            raise OptionError("a gate declares no registers; drop --one-register or --gate")

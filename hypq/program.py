@@ -48,6 +48,7 @@ class _Keywords(TypedDict, total=False):
     measure: bool
     validate: bool
     gate: str | None
+    one_register: bool
 
 
 class Program:

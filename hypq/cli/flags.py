@@ -96,6 +96,11 @@ _COMPILE_FLAGS = (
         default="standard",
         help="The dialect to write; standard by default.",
     ),
+    click.option(
+        "--one-register",
+        is_flag=True,
+        help="Declare all qubits as one register, in the same order, as Braket's devices need.",
+    ),
     _switch_off("--no-init", "init", "The evolution alone, for any input state."),
     click.option(
         "--measure", is_flag=True, help="Measure the grid and component registers at the end."

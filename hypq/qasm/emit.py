@@ -11,7 +11,7 @@ from hypq.diagnostics import HypqError
 from hypq.options import Options
 from hypq.qasm.dialects import DIALECTS, Dialect
 from hypq.qasm.header import Header, header_line
-from hypq.qasm.names import check_gate_name, comment, gate_names, registers
+from hypq.qasm.names import check_gate_name, comment, declared_registers, gate_names, registers
 from hypq.qasm.text import MAX_BYTES, MAX_STATEMENTS
 from hypq.version import VERSION
 
@@ -34,21 +34,24 @@ def emit(circuit: Circuit, header: Header, options: Options) -> str:
     else:
         writer = _Flat(dialect)
     if options.gate is None:
-        lines = _program(circuit, writer, heading, options.measure)
+        lines = _program(circuit, writer, heading, options)
     else:
         lines = _whole_gate(circuit, writer, heading, options.gate)
     return "\n".join(lines) + "\n"
 
 
-def _program(circuit: Circuit, writer: _Flat, heading: list[str], measure: bool) -> list[str]:
-    dialect, layout = writer.dialect, registers(circuit)
+def _program(circuit: Circuit, writer: _Flat, heading: list[str], options: Options) -> list[str]:
+    dialect, measure = writer.dialect, options.measure
+    layout = declared_registers(circuit, options.one_register)
     qubits = [f"{name}[{index}]" for name, size in layout for index in range(size)]
     bits = [(f"bits_{name}", size) for name, size in layout if measure and name != "work"]
     measured = [(name.removeprefix("bits_"), name) for name, _ in bits]
-    if measure and dialect.one_bit_register:
+    if measure and (dialect.one_bit_register or options.one_register):
         bits = [("bits", circuit.data_qubits)]
         measured = [(qubits[index], f"bits[{index}]") for index in range(circuit.data_qubits)]
     lines = [*dialect.preamble, *heading, *writer.definitions(), ""]
+    if options.one_register:
+        lines.append(comment(f"holds {_listed(circuit)}, each least significant first"))
     lines += [dialect.qubits(name, size) for name, size in layout]
     lines += [dialect.bits(name, size) for name, size in bits]
     lines += ["", *_parts(circuit, writer, qubits, "")]
@@ -59,17 +62,20 @@ def _program(circuit: Circuit, writer: _Flat, heading: list[str], measure: bool)
 
 
 def _whole_gate(circuit: Circuit, writer: _Flat, heading: list[str], name: str) -> list[str]:
-    layout = ", ".join(f"{register}[{size}]" for register, size in registers(circuit))
     qubits = _arguments(circuit.qubits)
     return [
         *heading,
         *writer.definitions(),
         "",
-        comment(f"takes {layout}, each least significant first"),
+        comment(f"takes {_listed(circuit)}, each least significant first"),
         f"gate {name} {', '.join(qubits)} {{",
         *_parts(circuit, writer, qubits, "  "),
         "}",
     ]
+
+
+def _listed(circuit: Circuit) -> str:
+    return ", ".join(f"{name}[{size}]" for name, size in registers(circuit))
 
 
 def _parts(circuit: Circuit, writer: _Flat, qubits: Sequence[str], indent: str) -> Iterator[str]:
@@ -194,7 +200,8 @@ def _check_size(circuit: Circuit, options: Options, header_bytes: int) -> None:
     dialect = DIALECTS[options.target]
     operand = len(f"q{circuit.qubits}, ")
     if not dialect.nested and options.gate is None:
-        operand = max(len(f"{name}[{size}], ") for name, size in registers(circuit))
+        layout = declared_registers(circuit, options.one_register)
+        operand = max(len(f"{name}[{size}], ") for name, size in layout)
     ordered = definitions(*circuit.parts)
     sizes: dict[Gate, tuple[int, int]] = {}
     for gate in ordered:

@@ -34,6 +34,7 @@ _SYMBOLS = str.maketrans(
     {"·": "*", "×": "x", "−": "-", "–": "-", "→": "->", "←": "<-", "↦": "->", "⟩": ">", "⟨": "<"}
     | {"≤": "<=", "≥": ">=", "±": "+-", "…": "...", "†": "^dagger", "⊗": "(x)", "²": "^2"}
 )
+ONE_REGISTER = "q"
 MAX_NAME = 64
 _MAX_COMMENT = 200
 
@@ -72,6 +73,11 @@ def registers(circuit: Circuit) -> list[tuple[str, int]]:
         found.append((name, size))
     found += [("comp", circuit.comp), ("work", circuit.qubits - circuit.data_qubits)]
     return [(name, size) for name, size in found if size]
+
+
+def declared_registers(circuit: Circuit, one_register: bool) -> list[tuple[str, int]]:
+    """The quantum registers that a program declares: `registers`, or one that joins them."""
+    return [(ONE_REGISTER, circuit.qubits)] if one_register else registers(circuit)
 
 
 def gate_names(gates: Iterable[Gate], prefix: str) -> dict[Gate, str]:

@@ -8,7 +8,7 @@ from hypq.circuit.canonical import canonical
 from hypq.circuit.cost import cost
 from hypq.circuit.gates import ROTATIONS, Circuit, Gate, Op, definitions
 from hypq.diagnostics import HypqError
-from hypq.qasm.names import registers
+from hypq.qasm.names import declared_registers
 from hypq.qasm.read import read_listing
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def to_qiskit(text: str) -> qiskit.QuantumCircuit:
     from qiskit import ClassicalRegister
 
     listing = read_listing(text)
-    loaded = circuit_to_qiskit(listing.circuit)
+    loaded = circuit_to_qiskit(listing.circuit, listing.one_register)
     for name, bits in listing.bits.items():
         loaded.add_register(ClassicalRegister(len(bits), name))
     for qubit, bit in listing.measured.items():
@@ -42,7 +42,7 @@ def to_qiskit_gate(text: str) -> qiskit.circuit.Gate:
     return loaded.to_gate()
 
 
-def circuit_to_qiskit(circuit: Circuit) -> qiskit.QuantumCircuit:
+def circuit_to_qiskit(circuit: Circuit, one_register: bool = False) -> qiskit.QuantumCircuit:
     """Expands each definition once; the importer would copy every nested gate at every call."""
     circuit = canonical(circuit)
     if (size := sum(cost(part).gates for part in circuit.parts)) > MAX_EXPANDED_GATES:
@@ -68,8 +68,8 @@ def circuit_to_qiskit(circuit: Circuit) -> qiskit.QuantumCircuit:
         for op in gate.ops:
             if isinstance(op.gate, Gate) and last_use[op.gate] is gate:
                 expanded.pop(op.gate, None)
-    layout = (QuantumRegister(size, name) for name, size in registers(circuit))
-    whole = QuantumCircuit(*layout, name="hypq")
+    layout = declared_registers(circuit, one_register)
+    whole = QuantumCircuit(*(QuantumRegister(size, name) for name, size in layout), name="hypq")
     for part in circuit.parts:
         whole.compose(expanded[part], range(part.width), inplace=True, copy=False)
     return whole

@@ -11,7 +11,7 @@ from hypq.diagnostics import HypqError
 from hypq.qasm.angles import angle_value
 from hypq.qasm.dialects import DIALECTS, Dialect
 from hypq.qasm.header import read_header
-from hypq.qasm.names import registers
+from hypq.qasm.names import declared_registers, registers
 from hypq.qasm.text import COMMENT, QasmError, statements
 
 MAX_QUBITS = 4096
@@ -37,13 +37,15 @@ _ANY_SPELLING = {name: name for name in PRIMITIVES} | {
 class Listing:
     """A text's circuit, its bit registers, and the bit that each measured qubit goes to.
 
-    `gate` is the name of the whole circuit in a text of definitions alone.
+    `gate` is the name of the whole circuit in a text of definitions alone. `one_register` says
+    that the text declares all qubits as one register.
     """
 
     circuit: Circuit
     bits: Mapping[str, range]
     measured: Mapping[int, int]
     gate: str | None
+    one_register: bool
 
 
 def read_circuit(text: str) -> Circuit:
@@ -66,12 +68,14 @@ def read_listing(text: str, dialect: Dialect | None = None) -> Listing:
     circuit = Circuit(grid, encoding.comp_qubits, prepare if whole.prepares else None, evolve)
     expected = registers(circuit)
     declared = [(name, len(qubits)) for name, qubits in whole.qubits.named.items()]
-    if whole.qubits.width != circuit.qubits or (whole.name is None and declared != expected):
+    joined = whole.name is None and declared == declared_registers(circuit, one_register=True)
+    named_rightly = whole.name is not None or joined or declared == expected
+    if whole.qubits.width != circuit.qubits or not named_rightly:
         listed = ", ".join(f"{name}[{size}]" for name, size in expected)
         raise HypqError(
             f"the qubits do not match the header, which describes {listed}; compile the model again"
         )
-    return Listing(circuit, reader.bits.named, reader.measured, whole.name)
+    return Listing(circuit, reader.bits.named, reader.measured, whole.name, joined)
 
 
 @dataclass

@@ -26,6 +26,9 @@ def validate(text: str, options: Options) -> None:
     if listing.gate != options.gate:
         wanted = "a program" if options.gate is None else f"the gate {options.gate}"
         raise HypqError(f"the text should be {wanted}")
+    if listing.one_register != options.one_register:
+        wanted = "one register" if options.one_register else "the header's registers"
+        raise HypqError(f"the text should declare its qubits as {wanted}")
     if options.gate is None and not dialect.nested:
         for line, code in sample:
             if code.endswith("{"):

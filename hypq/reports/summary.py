@@ -3,6 +3,7 @@
 from hypq.circuit.canonical import canonical
 from hypq.circuit.cost import cost
 from hypq.compiler import Compilation
+from hypq.qasm.names import registers
 from hypq.results.summary import ROUNDING, counted, grid_text, prediction_rows
 from hypq.results.tables import Rows
 
@@ -30,6 +31,10 @@ def program_table(compilation: Compilation) -> tuple[str, Rows]:
         rows.append(("preparation", "exact" if exact else f"error {recipe.init_error:.1e}"))
     rows += prediction_rows(recipe)
     rows += [("note", note) for note in compilation.notes]
+    options = compilation.options
+    several = not (options.gate or options.one_register) and len(registers(circuit)) > 1
+    if options.target == "braket" and several:
+        rows.append(("note", "Braket's cloud takes a single qubit register: add --one-register"))
     qubits = counted(circuit.qubits, "qubit")
     cx = sum(cost(part).cx for part in canonical(circuit).parts)
     return f"{header.name}: {grid_text(header)}, {qubits}, {cx:,} CX", rows

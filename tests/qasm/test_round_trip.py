@@ -8,6 +8,7 @@ from qiskit import transpile
 from qiskit.quantum_info import Statevector
 
 from hypq.circuit.resources import count
+from hypq.diagnostics import HypqError
 from hypq.options import Options, Target
 from hypq.qasm.qiskit import to_qiskit
 from hypq.qasm.read import read_circuit
@@ -29,6 +30,24 @@ def test_text_validates_and_reads_back_with_the_same_state_and_counts(seed, form
     loaded = to_qiskit(text)
     assert [register.name for register in loaded.qregs] == ["grid_x", "grid_theta", "comp", "work"]
     assert loaded.count_ops().get("measure", 0) == (4 if form.get("measure") else 0)
+    state = Statevector(loaded.remove_final_measurements(inplace=False)).data
+    np.testing.assert_allclose(state, final_state(circuit), atol=1e-12)
+
+
+@pytest.mark.parametrize("target", get_args(Target))
+def test_one_register_holds_the_same_qubits_in_the_same_order(target):
+    circuit, form = random_circuit(3), {"target": target, "measure": True}
+    text = text_of(circuit, one_register=True, **form)
+    validate(text, Options(one_register=True, **form))
+    with pytest.raises(HypqError, match="as the header's registers"):
+        validate(text, Options(**form))
+    with pytest.raises(HypqError, match="as one register"):
+        validate(text_of(circuit, **form), Options(one_register=True, **form))
+    loaded = to_qiskit(text)
+    assert [(each.name, each.size) for each in loaded.qregs + loaded.cregs] == [
+        ("q", 5),
+        ("bits", 4),
+    ]
     state = Statevector(loaded.remove_final_measurements(inplace=False)).data
     np.testing.assert_allclose(state, final_state(circuit), atol=1e-12)
 
