@@ -21,7 +21,8 @@ from hypq.options import Method, Objective, Options, ShiftStyle, Target
 from hypq.qasm.qiskit import to_qiskit, to_qiskit_gate
 from hypq.qasm.text import read_text
 from hypq.reports.summary import program_table
-from hypq.results.foreign import BitOrder, decode_foreign
+from hypq.results.bit_order import BitOrder
+from hypq.results.foreign import decode_foreign
 from hypq.results.observables import Estimate
 from hypq.results.tables import Rows, html_table, plain_table
 from hypq.syntax.source import read_source
@@ -151,7 +152,8 @@ def decode(
     """Fields and observables from a statevector or counts that were obtained elsewhere.
 
     `circuit` is a program, its text or the path of its file. `bit_order` is "little" where the
-    first qubit is the least significant, as in Qiskit, and "big" for Cirq, Braket and PennyLane.
+    first qubit is the least significant, as in Qiskit, "big" for Braket and PennyLane, and
+    "sorted" for pytket and Cirq, which also sort the registers by name.
     """
     if isinstance(circuit, Program):
         decoded = decode_foreign(circuit.qasm, results, bit_order)

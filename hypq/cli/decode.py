@@ -17,10 +17,11 @@ from hypq.diagnostics import OptionError
 @click.argument("results", type=PATH)
 @click.option(
     "--bit-order",
-    type=click.Choice(["little", "big"]),
+    type=click.Choice(["little", "big", "sorted"]),
     default="little",
     help="little (the default) where the first qubit is the least significant, as in Qiskit; "
-    "big for Cirq, Braket and PennyLane.",
+    "big for Braket and PennyLane; sorted, which is big with the registers in alphabetical "
+    "order, for pytket and Cirq.",
 )
 @output_flag
 @plot_flag
@@ -28,7 +29,7 @@ from hypq.diagnostics import OptionError
 def command(
     circuit: Path,
     results: Path,
-    bit_order: Literal["little", "big"],
+    bit_order: Literal["little", "big", "sorted"],
     output: Path | None,
     plot: Path | None,
     as_json: bool,

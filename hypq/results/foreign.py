@@ -6,9 +6,10 @@ import json
 import re
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,15 +18,18 @@ from hypq.backends.outcomes import vector_to_array
 from hypq.diagnostics import HypqError, OptionError
 from hypq.model.formula import Array
 from hypq.qasm.header import read_header
-from hypq.qasm.read import read_circuit
+from hypq.qasm.read import read_listing
 from hypq.qasm.text import read_text
+from hypq.results.bit_order import BitOrder, cirq_sorts_otherwise, listed_qubits
 from hypq.results.decoding import Decoded, decode_counts, decode_state
-
-# Whether the first qubit is the least or the most significant, which is the leftmost in a string.
-BitOrder = Literal["little", "big"]
 
 _MAX_SHOTS = 10**18
 _NORM_TOLERANCE = 1e-3
+# JSON has only text as keys, so a tuple arrives as `str` wrote it.
+_SPELT_TUPLE = re.compile(r"[(\[] *[01] *(, *[01] *)*,? *[)\]]")
+
+# For each number of qubits that results may cover, those qubits from the most significant.
+_Orders = Mapping[int, list[int]]
 
 
 def decode_foreign(
@@ -33,42 +37,56 @@ def decode_foreign(
 ) -> Decoded:
     """Checks and decodes results that cover all of the text's qubits, or all but `work`."""
     if bit_order not in get_args(BitOrder):
-        raise OptionError(f"bit_order must be little or big, not {bit_order!r}")
-    header = read_header(text)
-    widths = sorted({header.encoding.data_qubits, read_circuit(text).qubits})
+        raise OptionError(f"bit_order must be little, big or sorted, not {bit_order!r}")
+    header, listing = read_header(text), read_listing(text)
+    widths = sorted({header.encoding.data_qubits, listing.circuit.qubits})
+    orders = {width: listed_qubits(listing, bit_order, width) for width in widths}
+    cautions = []
     if isinstance(results, Mapping):
-        return decode_counts(header, [_counts(results, widths, bit_order)])
-    vector = _vector(results, widths, bit_order)
-    return decode_state(header, vector_to_array(vector, header.encoding))
+        decoded = decode_counts(header, [_counts(results, orders, bit_order)])
+        if bit_order == "little" and any(map(_is_tuple, results)):
+            cautions.append(
+                "tuples were read with the first qubit last; pytket and Cirq put it first, "
+                "and need --bit-order sorted"
+            )
+    else:
+        decoded = decode_state(header, vector_to_array(_vector(results, orders), header.encoding))
+    if bit_order == "sorted" and cirq_sorts_otherwise(listing):
+        cautions.append(
+            "the registers were taken in alphabetical order, as pytket has them, but Cirq sorts "
+            "these names otherwise; for Cirq, compile with --one-register"
+        )
+    return replace(decoded, cautions=(*decoded.cautions, *cautions))
 
 
-def _vector(results: ArrayLike, widths: list[int], bit_order: BitOrder) -> Array:
+def _vector(results: ArrayLike, orders: _Orders) -> Array:
     try:
         vector = np.asarray(results, dtype=complex)
     except (TypeError, ValueError, OverflowError) as error:
         raise HypqError("the results are neither amplitudes nor a mapping of counts") from error
-    if vector.ndim != 1 or vector.size not in [1 << width for width in widths]:
+    if vector.ndim != 1 or vector.size not in [1 << width for width in orders]:
         raise HypqError(
             f"the statevector has shape {vector.shape}, and this circuit's is a list of "
-            f"{' or '.join(f'2^{width}' for width in widths)} amplitudes"
+            f"{' or '.join(f'2^{width}' for width in orders)} amplitudes"
         )
     with np.errstate(all="ignore"):
         norm = float(np.linalg.norm(vector))
     if not abs(norm - 1) <= _NORM_TOLERANCE:
         raise HypqError(f"the statevector's norm is {norm:.4g}; give amplitudes whose norm is 1")
-    if bit_order == "big":
-        return vector.reshape([2] * (vector.size.bit_length() - 1)).ravel(order="F")
-    return vector
+    order = orders[vector.size.bit_length() - 1]
+    return vector.reshape([2] * len(order)).transpose(np.argsort(order)[::-1]).ravel()
 
 
-def _counts(results: Mapping[Any, Any], widths: list[int], bit_order: BitOrder) -> Counter[int]:
+def _counts(results: Mapping[Any, Any], orders: _Orders, bit_order: BitOrder) -> Counter[int]:
     counts: Counter[int] = Counter()
     for outcome, number in results.items():
         if not _is_count(number):
             raise HypqError(
                 f"the count of {outcome!r:.80} is {number!r:.40}, not a number of shots"
             )
-        counts[_state(outcome, widths, bit_order)] += int(number)
+        bits = _bits(outcome, list(orders), bit_order)
+        ones = (qubit for qubit, bit in zip(orders[len(bits)], bits, strict=True) if bit == "1")
+        counts[sum(1 << qubit for qubit in ones)] += int(number)
     if not 0 < counts.total() <= _MAX_SHOTS:
         raise HypqError(f"the counts must hold from 1 to {_MAX_SHOTS:.0e} shots")
     return counts
@@ -80,24 +98,37 @@ def _is_count(number: object) -> bool:
     return isinstance(number, Real) and float(number) >= 0 and float(number).is_integer()
 
 
-def _state(outcome: object, widths: list[int], bit_order: BitOrder) -> int:
+def _is_tuple(outcome: object) -> bool:
+    return (
+        bool(_SPELT_TUPLE.fullmatch(outcome))
+        if isinstance(outcome, str)
+        else isinstance(outcome, tuple)
+    )
+
+
+def _bits(outcome: object, widths: list[int], bit_order: BitOrder) -> str:
+    """An outcome as a string of one of the `widths`."""
     if isinstance(outcome, str) and re.fullmatch("0x[0-9a-fA-F]+", outcome):
         outcome = int(outcome, 16)
     if isinstance(outcome, Integral):
-        if bit_order == "big" and len(widths) > 1:
+        if bit_order != "little" and len(widths) > 1:
             raise HypqError(
                 "a number does not say whether work qubits were measured; give bit strings"
             )
         if not 0 <= int(outcome) < 1 << widths[-1]:
             raise HypqError(f"an outcome does not fit in this circuit's {widths[-1]} qubits")
         outcome = f"{int(outcome):0{widths[-1]}b}"
-    bits = outcome.replace(" ", "") if isinstance(outcome, str) else ""
+    bits = ""
+    if isinstance(outcome, str):
+        bits = re.sub("[^01]" if _is_tuple(outcome) else " ", "", outcome)
+    elif isinstance(outcome, tuple) and all(bit in (0, 1) for bit in outcome):
+        bits = "".join("1" if bit else "0" for bit in outcome)
     if len(bits) not in widths or bits.strip("01"):
         raise HypqError(
-            f"the outcome {outcome!r:.80} is not a string of {' or '.join(map(str, widths))} bits, "
-            "as this circuit gives"
+            f"the outcome {outcome!r:.80} is not a string or tuple of "
+            f"{' or '.join(map(str, widths))} bits, as this circuit gives"
         )
-    return int(bits if bit_order == "little" else bits[::-1], 2)
+    return bits
 
 
 def read_results(path: Path) -> Mapping[Any, Any] | Array:
