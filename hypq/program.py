@@ -99,11 +99,12 @@ class Program:
             return replace(simulate(self.qasm, settings), _model=self._compilation.model)
         from hypq.execution import devices
 
-        routing = devices.route_text(self.qasm, settings)
+        routed = devices.route_text(self.qasm, settings)
+        routing = routed.routing
         if routing.paid and not yes:
             rows = [*routing.rows(), *(("warning", warning) for warning in routing.warnings)]
             raise HypqError(plain_table(f"{backend} costs money; pass yes=True to submit", rows))
-        job = devices.submit(routing, self._compilation.header, seed, confirmed=yes)
+        job = devices.submit(routed, seed, confirmed=yes)
         try:
             result = devices.collect(job)
         except KeyboardInterrupt as interruption:

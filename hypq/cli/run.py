@@ -153,10 +153,11 @@ def _animate(
 
 
 def _submit(text: str, settings: Settings, yes: bool, path: Path | None) -> Job:
-    from hypq.execution import devices, running
+    from hypq.execution import devices
 
     with working("routing"):
-        routing = devices.route_text(text, settings)
+        routed = devices.route_text(text, settings)
+    routing = routed.routing
     print_rows(f"{routing.backend}, {routing.shots:,} shots", routing.rows(), err=True)
     for warning in routing.warnings:
         click.echo(f"hypqc: warning: {printable(warning)}", err=True)
@@ -167,9 +168,8 @@ def _submit(text: str, settings: Settings, yes: bool, path: Path | None) -> Job:
             )
         if not click.confirm("This costs money. Submit?", err=True):
             raise HypqError("nothing was submitted")
-    header = running.runnable_header(text)
     with working("submitting"):
-        job = devices.submit(routing, header, settings.seed, path, confirmed=True)
+        job = devices.submit(routed, settings.seed, path, confirmed=True)
     for note in job.notes:
         click.echo(note, err=True)
     return job

@@ -12,7 +12,7 @@ from hypq.backends.routing import route, routed_counts
 from hypq.circuit.gates import Circuit, Gate, Op
 from hypq.diagnostics import HypqError, OptionError
 from hypq.execution import devices
-from hypq.execution.devices.jobs import wait
+from hypq.execution.devices.jobs import RoutedJob, wait
 from tests.support.circuits import header_for, text_of
 from tests.support.front import invoke
 from tests.support.tools import require
@@ -52,11 +52,11 @@ def test_bit_order_with_idle_qubits_and_a_final_swap(name):
     ]
     routing = route(name, circuits, 300)
     assert not routing.paid
-    counts = wait(devices.submit(routing, header_for(circuits[0]), 0, "job.json"))
+    counts = wait(devices.submit(RoutedJob(routing, header_for(circuits[0])), 0, "job.json"))
     assert [sum(each.values()) for each in counts] == [300, 300]
     assert counts[0][0b00011] > 250 and counts[1][0b010000] + counts[1][0b110000] > 250
     assert wait(devices.load_job("job.json")) == counts
-    assert wait(devices.submit(routing, header_for(circuits[0]), 0)) == counts
+    assert wait(devices.submit(RoutedJob(routing, header_for(circuits[0])), 0)) == counts
 
 
 def test_routed_counts_include_swaps_and_noise():

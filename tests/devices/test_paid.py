@@ -15,7 +15,7 @@ from hypq.backends.routing import route
 from hypq.circuit.gates import Circuit, Gate, Op
 from hypq.diagnostics import HypqError
 from hypq.execution import devices
-from hypq.execution.devices.jobs import wait
+from hypq.execution.devices.jobs import RoutedJob, wait
 from tests.support.circuits import header_for
 from tests.support.front import invoke
 from tests.support.services import BRAKET, IBM
@@ -44,7 +44,7 @@ def run(backend, *flags, **keywords):
 
 def submit(backend, circuits=1, path="job.json"):
     routing = route(backend, [CIRCUIT] * circuits, 100)
-    return devices.submit(routing, header_for(CIRCUIT), path=path, confirmed=True)
+    return devices.submit(RoutedJob(routing, header_for(CIRCUIT)), path=path, confirmed=True)
 
 
 def test_nothing_is_submitted_unconfirmed(backend, cloud):
@@ -53,7 +53,7 @@ def test_nothing_is_submitted_unconfirmed(backend, cloud):
     assert "two-qubit gates" in ran.stderr and "expected fidelity" in ran.stderr
     assert "--yes" in ran.stderr
     with pytest.raises(HypqError, match="not confirmed"):
-        devices.submit(route(backend, [CIRCUIT], 100), header_for(CIRCUIT))
+        devices.submit(RoutedJob(route(backend, [CIRCUIT], 100), header_for(CIRCUIT)))
     assert cloud.submitted == 0 and not list(Path().glob("*.json"))
 
 

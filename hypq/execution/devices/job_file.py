@@ -1,73 +1,37 @@
-"""A submitted job, and the JSON file from which another process can take it up."""
+"""The JSON file from which another process, or a later release, can take up a job."""
 
 from __future__ import annotations
 
 import json
 import os
 import re
-import shlex
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from hypq.backends.outcomes import Counts
 from hypq.backends.providers.catalogue import is_device, service_for
-from hypq.backends.providers.service import Service
 from hypq.diagnostics import HypqError, printable
+from hypq.execution.devices.format_1 import implied_plan
+from hypq.execution.devices.job import Job, Task
+from hypq.execution.devices.stored_plan import load_plan, store_plan
 from hypq.files import atomic_write
-from hypq.qasm.header import Header, load_header, store_header
+from hypq.qasm.header import load_header, store_header
 from hypq.qasm.read import MAX_QUBITS
 from hypq.qasm.stored import Damaged, Stored
 from hypq.qasm.text import read_text
 from hypq.results.shots import MAX_SHOTS
 from hypq.version import VERSION
 
-FORMAT = 1
+FORMAT = 2
 _KIND = "hypq job"
-
-
-@dataclass
-class Task:
-    """One request to the service, which runs `circuits` of the job's circuits."""
-
-    id: str
-    circuits: int
-    counts: list[Counts] | None = None
-
-
-@dataclass(eq=False)
-class Job:
-    """A run on a device: `widths` has each circuit's qubits, `tasks` what was submitted."""
-
-    service: Service = field(repr=False)
-    header: Header = field(repr=False)
-    shots: int
-    widths: tuple[int, ...]
-    path: Path | None
-    tasks: list[Task] = field(default_factory=list)
-
-    @property
-    def backend(self) -> str:
-        return self.service.backend
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        if self.path is None:
-            return ()
-        return (
-            f"the job is saved; `hypqc run {printable(shlex.quote(str(self.path)))}` resumes it",
-        )
+TASK_ID = re.compile(r"[\w:/-]{1,256}", re.ASCII)
+MARK = re.compile("[0-9a-f]{10}")
 
 
 def save_job(job: Job) -> None:
     if job.path is None:
         return
-    tasks, first = [], 0
-    for task in job.tasks:
-        counts = None
-        if task.counts is not None:
-            counts = list(map(_store_counts, task.counts, job.widths[first:]))
-        tasks.append({"id": task.id, "circuits": task.circuits, "counts": counts})
-        first += task.circuits
     stored = {
         "kind": _KIND,
         "format": FORMAT,
@@ -75,7 +39,10 @@ def save_job(job: Job) -> None:
         "backend": job.backend,
         "shots": job.shots,
         "widths": job.widths,
-        "tasks": tasks,
+        "mark": job.mark,
+        "cautions": job.cautions,
+        "measurements": store_plan(job.measurements),
+        "tasks": [_store_task(task, job.widths[span]) for task, span in job.spans()],
         "header": store_header(job.header),
     }
     with atomic_write(job.path) as stream:
@@ -108,25 +75,69 @@ def _load(stored: Stored, path: Path) -> Job:
     least = header.encoding.data_qubits
     widths = tuple(width.whole(least, MAX_QUBITS) for width in stored["widths"].items(1))
     shots = stored["shots"].whole(1, MAX_SHOTS)
-    job = Job(service_for(stored["backend"].text()), header, shots, widths, path)
+    job = Job(service_for(stored["backend"].text()), header, (), shots, widths, path)
     first = 0
-    for task in stored["tasks"].items():
-        if not re.fullmatch(r"[\w:/-]{1,256}", task["id"].text(), re.ASCII):
-            task["id"].refuse("the id of a job")
-        circuits, counts = task["circuits"].whole(1, len(widths) - first), None
-        if "counts" in task:
-            counts = list(
-                map(_load_counts, task["counts"].items(circuits, circuits), widths[first:])
-            )
-        elif not job.service.paid:
-            task.refuse("a finished task, since the job ran on this machine")
-        job.tasks.append(Task(task["id"].text(), circuits, counts))
-        first += circuits
+    for each in stored["tasks"].items():
+        task = _load_task(each, widths[first:], job.service.paid)
+        job.tasks.append(task)
+        first += task.circuits
+    if stored["format"].value == 1:
+        job.measurements = implied_plan(header, shots)
+        return job
+    job.measurements = load_plan(stored["measurements"], header)
+    job.mark = _matching(stored["mark"], MARK, "a job's mark") if "mark" in stored else None
+    job.cautions = tuple(printable(each.text()) for each in stored["cautions"].items())
     return job
 
 
-def _store_counts(counts: Counts, width: int) -> dict[str, int]:
+def _store_task(task: Task, widths: Sequence[int]) -> dict[str, Any]:
+    return {
+        "id": task.id,
+        "circuits": task.circuits,
+        "counts": task.counts and list(map(_store_counts, task.counts, widths)),
+        "failure": task.failure,
+        "duplicates": task.duplicates,
+    }
+
+
+def _load_task(stored: Stored, widths: Sequence[int], paid: bool) -> Task:
+    task = Task(None, stored["circuits"].whole(1, len(widths)))
+    if stored["id"].value is not None:
+        task.id = _matching(stored["id"], TASK_ID, "the id of a job")
+    if "counts" in stored:
+        listed = stored["counts"].items(task.circuits, task.circuits)
+        task.counts = [
+            None
+            if each.value is None or (paid and _is_bad_reply(each, width))
+            else _load_counts(each, width)
+            for each, width in zip(listed, widths, strict=False)
+        ]
+    if "failure" in stored:
+        task.failure = printable(stored["failure"].text())
+    if "duplicates" in stored:
+        copies = stored["duplicates"].items()
+        task.duplicates = tuple(_matching(each, TASK_ID, "the id of a job") for each in copies)
+    if not paid and not task.finished:
+        stored.refuse("a finished task, since the job ran on this machine")
+    return task
+
+
+def _matching(stored: Stored, pattern: re.Pattern[str], wanted: str) -> str:
+    if not pattern.fullmatch(stored.text()):
+        stored.refuse(wanted)
+    return stored.text()
+
+
+def _store_counts(counts: Counts | None, width: int) -> dict[str, int] | None:
+    if counts is None:
+        return None
     return {f"{outcome:0{width}b}": counts[outcome] for outcome in sorted(counts)}
+
+
+def _is_bad_reply(stored: Stored, width: int) -> bool:
+    """Whether counts are empty or too wide. Release 0.1.0 saved those; they are fetched again."""
+    outcomes = stored.value
+    return isinstance(outcomes, dict) and (not outcomes or max(map(len, outcomes)) > width)
 
 
 def _load_counts(stored: Stored, width: int) -> Counts:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import time
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +15,11 @@ from hypq.backends.providers.faults import sdk_faults
 from hypq.backends.providers.service import JobEnded
 from hypq.backends.routing import Routing, route
 from hypq.diagnostics import HypqError, printable
-from hypq.execution.devices.job_file import Job, Task, save_job
+from hypq.execution.devices.job import Job, Task
+from hypq.execution.devices.job_file import save_job
 from hypq.execution.result import Result, decoded_to_result
 from hypq.execution.running import Settings, measurements_for, runnable_header
-from hypq.measurement.circuits import all_circuits
+from hypq.measurement.circuits import Measurement, all_circuits
 from hypq.qasm.header import Header
 from hypq.qasm.read import read_circuit
 from hypq.results.decoding import decode_counts
@@ -27,21 +28,30 @@ _DEFAULT_SHOTS = 4096
 _FIRST_PAUSE, _LONGEST_LOCAL_PAUSE, _LONGEST_PAUSE = 0.02, 0.2, 10.0
 
 
-def route_text(text: str, settings: Settings) -> Routing:
+@dataclass(frozen=True, eq=False)
+class RoutedJob:
+    routing: Routing
+    header: Header
+    measurements: tuple[Measurement, ...] = ()
+
+
+def route_text(text: str, settings: Settings) -> RoutedJob:
     """Routes a text and its measurement circuits for the device. Nothing is submitted."""
     shots, main = int(settings.shots or _DEFAULT_SHOTS), read_circuit(text)
-    measurements = measurements_for(runnable_header(text), shots)
-    return route(settings.backend, all_circuits(main, measurements), shots)
+    header = runnable_header(text)
+    measurements = measurements_for(header, shots)
+    routing = route(settings.backend, all_circuits(main, measurements), shots)
+    return RoutedJob(routing, header, tuple(measurements))
 
 
 def submit(
-    routing: Routing,
-    header: Header,
+    routed: RoutedJob,
     seed: int | None = None,
     path: str | os.PathLike[str] | None = None,
     confirmed: bool = False,
 ) -> Job:
     """Starts the job, and saves it at `path`; a paid one is saved in any case."""
+    routing = routed.routing
     if routing.paid and not confirmed:
         raise HypqError(f"{routing.backend} costs money, and the job was not confirmed")
     if path is None and routing.paid:
@@ -52,7 +62,9 @@ def submit(
             "choose another name for the job"
         )
     saved = None if path is None else Path(path)
-    job = Job(routing.service, header, routing.shots, routing.widths, saved)
+    job = Job(
+        routing.service, routed.header, routed.measurements, routing.shots, routing.widths, saved
+    )
     if routing.paid:
         # A file that cannot be written must show before the money is spent.
         save_job(job)
@@ -78,7 +90,7 @@ def submit(
 def collect(job: Job) -> Result:
     """Waits for a job from `route_text`, perhaps of another process, and decodes its counts."""
     counts = wait(job)
-    decoded = decode_counts(job.header, counts, measurements_for(job.header, job.shots))
+    decoded = decode_counts(job.header, counts, job.measurements)
     caveat = "the predicted and standard errors leave out any bias from a device's noise"
     return decoded_to_result(replace(decoded, notes=(*decoded.notes, caveat)))
 
