@@ -1,11 +1,14 @@
 """Decoding pytket's and Cirq's results in the order that they give by default."""
 
 import json
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
 
 import hypq
+from hypq.options import Options
 from tests.support.front import invoke
 from tests.support.tools import require
 
@@ -25,8 +28,13 @@ B = np.outer(np.eye(8)[3], np.eye(4)[1])
 either_layout = pytest.mark.parametrize("one_register", [False, True])
 
 
+@cache
+def compilation():
+    return hypq.compile_source(MODEL, shift="cascade")._compilation
+
+
 def text_of(**options):
-    return hypq.compile_source(MODEL, shift="cascade", **options).qasm
+    return replace(compilation(), options=Options(**options)).qasm
 
 
 def assert_decodes(text, state, counts):
