@@ -105,12 +105,7 @@ class Program:
             rows = [*routing.rows(), *(("warning", warning) for warning in routing.warnings)]
             raise HypqError(plain_table(f"{backend} costs money; pass yes=True to submit", rows))
         job = devices.submit(routed, seed, confirmed=yes)
-        try:
-            result = devices.collect(job)
-        except KeyboardInterrupt as interruption:
-            for note in job.notes:
-                interruption.add_note(note)
-            raise
+        result = devices.collect(job)
         notes = (*routing.warnings, *result.notes, *job.notes)
         return replace(result, notes=notes, _model=self._compilation.model)
 

@@ -24,8 +24,9 @@ def reported() -> Iterator[None]:
         if isinstance(error, OSError):
             _discard_unwritable_output()
         _exit(describe(error), 2 if isinstance(error, OptionError) else 1)
-    except (KeyboardInterrupt, click.Abort):
-        _exit("hypqc: interrupted", _INTERRUPTED)
+    except (KeyboardInterrupt, click.Abort) as interruption:
+        notes = getattr(interruption, "__notes__", ())
+        _exit("; ".join(["hypqc: interrupted", *notes]), _INTERRUPTED)
 
 
 def describe(error: HypqError | OSError | MemoryError) -> str:

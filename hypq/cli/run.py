@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,15 +12,14 @@ import click
 from hypq.cli.destinations import check_output
 from hypq.cli.flags import PATH, assignments, compile_flags, json_flag
 from hypq.cli.inputs import compile_file, is_qasm, read_qasm
-from hypq.cli.output import print_rows
+from hypq.cli.jobs import await_job, is_job, job_with_id, recover_job, submit_job
 from hypq.cli.progress import working
 from hypq.cli.results import check_destinations, deliver, output_flag, plot_flag
-from hypq.diagnostics import HypqError, OptionError, printable
+from hypq.diagnostics import OptionError
 from hypq.options import Options
 
 if TYPE_CHECKING:
     from hypq.compiler import Compilation
-    from hypq.execution.devices import Job
     from hypq.execution.result import Result
     from hypq.execution.running import Settings
 
@@ -56,6 +54,13 @@ _FRAMES, _MAX_FRAMES = 20, 500
 )
 @click.option("--yes", is_flag=True, help="Submit to a backend that costs money without asking.")
 @click.option("--job", type=PATH, metavar="FILE", help="Save a device's job as this .json file.")
+@click.option(
+    "--job-id",
+    "ids",
+    metavar="ID",
+    multiple=True,
+    help="Submit nothing, and take up the job that the service knows by this id. May be repeated.",
+)
 @json_flag
 @compile_flags
 def command(
@@ -69,6 +74,7 @@ def command(
     aer_options: dict[str, str],
     yes: bool,
     job: Path | None,
+    ids: tuple[str, ...],
     as_json: bool,
     options: Options,
     defines: dict[str, str],
@@ -76,7 +82,8 @@ def command(
     """Run a model or its circuit, and report fields and observables.
 
     FILE is a .hyp model, a .qasm file that hypq wrote, or the .json file of a device's job, which
-    is resumed and never submitted again.
+    is resumed and never submitted again. The id of a job that is saved in the working directory
+    stands for its file.
     """
     from hypq.execution import running
     from hypq.results.writers import check_format
@@ -89,12 +96,13 @@ def command(
     if job is not None and backend == "aer":
         raise OptionError("--job saves a device's job; add --backend, or give the job as FILE")
     check_output(job, [file], [".json"])
-    if _is_job(file):
+    saved = job_with_id(file)
+    if saved is not None or is_job(file):
         if defines or options != Options() or settings != running.Settings():
             raise OptionError(f"{file} is a job that was already submitted; drop the flags for it")
         from hypq.execution.devices import load_job
 
-        deliver(_await(load_job(file)), output, picture, as_json)
+        deliver(await_job(saved or load_job(file), ids), output, picture, as_json)
         return
     if not options.init:
         raise OptionError("a run needs an initial state; drop --no-init")
@@ -103,20 +111,18 @@ def command(
         text = read_qasm(file, options, defines) if compilation is None else compilation.qasm
     if output is not None:
         check_format(output, len(running.runnable_header(text).encoding.meshes))
-    if backend == "aer":
+    if ids:
+        result = await_job(recover_job(text, settings, ids, job))
+    elif backend == "aer":
         with working("simulating") as advance:
             result = running.simulate(text, settings, advance)
     else:
-        result = _await(_submit(text, settings, yes, job))
+        result = await_job(submit_job(text, settings, yes, job))
     if compilation is not None:
         result = replace(result, _model=compilation.model)
         if animation:
             _animate(compilation, result, settings, animation, frames or _FRAMES)
     deliver(result, output, picture, as_json)
-
-
-def _is_job(file: Path) -> bool:
-    return file.suffix.lower() == ".json"
 
 
 def _typed(value: str) -> object:
@@ -132,7 +138,7 @@ def _animation_path(file: Path, plot: Path | None, frames: int | None, backend: 
         if frames is not None:
             raise OptionError("--frames makes an animation; add --plot FILE.gif")
         return None
-    if is_qasm(file) or _is_job(file):
+    if is_qasm(file) or is_job(file):
         raise OptionError("an animation compiles a circuit for each frame; give the .hyp model")
     if backend != "aer":
         raise OptionError("an animation runs a circuit for each frame, on Aer; drop --backend")
@@ -150,37 +156,3 @@ def _animate(
         snapshots = earlier_frames(compilation, frames, settings, advance)
     with working("drawing frames") as advance:
         save_animation([*snapshots, result._end], path, advance)
-
-
-def _submit(text: str, settings: Settings, yes: bool, path: Path | None) -> Job:
-    from hypq.execution import devices
-
-    with working("routing"):
-        routed = devices.route_text(text, settings)
-    routing = routed.routing
-    print_rows(f"{routing.backend}, {routing.shots:,} shots", routing.rows(), err=True)
-    for warning in routing.warnings:
-        click.echo(f"hypqc: warning: {printable(warning)}", err=True)
-    if routing.paid and not yes:
-        if not _can_ask():
-            raise HypqError(
-                f"{routing.backend} costs money; add --yes to submit without a terminal"
-            )
-        if not click.confirm("This costs money. Submit?", err=True):
-            raise HypqError("nothing was submitted")
-    with working("submitting"):
-        job = devices.submit(routed, settings.seed, path, confirmed=True)
-    for note in job.notes:
-        click.echo(note, err=True)
-    return job
-
-
-def _can_ask() -> bool:
-    return sys.stdin is not None and sys.stdin.isatty()
-
-
-def _await(job: Job) -> Result:
-    from hypq.execution.devices import collect
-
-    with working("waiting"):
-        return collect(job)

@@ -29,7 +29,7 @@ def result_table(result: Decoded) -> tuple[str, Rows]:
     ]
     if len(rows) < len(peaks):
         rows.append(("and", counted(len(peaks) - len(rows), "weaker component")))
-    if not end.fields:
+    if not end.fields and shots != 0:
         rows += [(f"along {mesh.name}", _profile(end, at)) for at, mesh in enumerate(end.meshes)]
     rows += [(name, _estimate_text(estimate)) for name, estimate in result.observables.items()]
     rows += prediction_rows(header.recipe)

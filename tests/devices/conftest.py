@@ -20,4 +20,5 @@ def cloud(backend, monkeypatch, tmp_path):
     require(SDKS[backend])
     standing_in = Cloud(tmp_path)
     STAND_INS[backend](monkeypatch, standing_in)
+    monkeypatch.setattr("hypq.execution.devices.waiting.sleep", lambda seconds: None)
     return standing_in

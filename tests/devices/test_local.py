@@ -12,7 +12,8 @@ from hypq.backends.routing import route, routed_counts
 from hypq.circuit.gates import Circuit, Gate, Op
 from hypq.diagnostics import HypqError, OptionError
 from hypq.execution import devices
-from hypq.execution.devices.jobs import RoutedJob, wait
+from hypq.execution.devices.submission import RoutedJob
+from hypq.execution.devices.waiting import wait
 from tests.support.circuits import header_for, text_of
 from tests.support.front import invoke
 from tests.support.tools import require

@@ -15,31 +15,17 @@ from hypq.backends.routing import route
 from hypq.circuit.gates import Circuit, Gate, Op
 from hypq.diagnostics import HypqError
 from hypq.execution import devices
-from hypq.execution.devices.jobs import RoutedJob, wait
+from hypq.execution.devices.submission import RoutedJob
+from hypq.execution.devices.waiting import wait
 from tests.support.circuits import header_for
+from tests.support.device_runs import MODEL, only_braket, run
 from tests.support.front import invoke
 from tests.support.services import BRAKET, IBM
 from tests.support.tools import require
 
-# The pulse moves from cell 0 to cell 1, where it integrates to -2.
-MODEL = """
-axis x in [0, 4] cells 4
-fields u
-dt(u) + dx(u) = 0
-initial u = -2*(x < 1)
-time 1
-observe there = share(1 < x < 2)
-observe total = integral(u)
-"""
 CIRCUIT = Circuit((("x", 3),), 0, None, Gate("whole", 3, (Op("h", (0,)), Op("cx", (0, 1)))))
 # Made up, in the shape of an API key.
 KEY = "aB3dE5gH7jK9mN1pQ3sT5vW7yZ9bC1eF3hJ5kL7nP9rS"
-only_braket = pytest.mark.parametrize("backend", [BRAKET], ids=["braket"])
-
-
-def run(backend, *flags, **keywords):
-    Path("model.hyp").write_text(MODEL)
-    return invoke("run", "model.hyp", "--backend", backend, "--shots", 400, *flags, **keywords)
 
 
 def submit(backend, circuits=1, path="job.json"):
@@ -62,7 +48,7 @@ def test_nothing_is_submitted_unconfirmed(backend, cloud):
 def test_a_terminal_is_asked_after_it_is_shown_the_cost(
     backend, cloud, monkeypatch, answer, status
 ):
-    monkeypatch.setattr("hypq.cli.run._can_ask", lambda: True)
+    monkeypatch.setattr("hypq.cli.jobs._can_ask", lambda: True)
     cloud.states = ["COMPLETED"]
     ran = run(backend, input=answer)
     assert ran.stderr.index("expected fidelity") < ran.stderr.index("Submit?")
@@ -131,7 +117,7 @@ def test_a_job_that_does_not_finish_gives_one_line(backend, cloud, state, words)
     ran = invoke("run", "job.json")
     (error,) = ran.stderr.splitlines()
     assert ran.exit_code == 1
-    assert "job-0" in error and error.endswith(words)
+    assert "job-0" in error and words in error
     assert cloud.submitted == 1
 
 
@@ -156,8 +142,10 @@ def test_what_was_paid_for_is_kept_when_submission_stops(backend, cloud):
     cloud.accepts = 1
     with pytest.raises(HypqError, match=r"what was submitted is in job\.json"):
         submit(backend, circuits=2)
-    with pytest.raises(HypqError, match=r"1 of the job's 2 circuits; the counts .* in job\.json"):
-        wait(devices.load_job("job.json"))
+    assert (
+        wait(devices.load_job("job.json"))[1]
+        == "submission stopped after 1 of the job's 2 circuits"
+    )
     (counts,) = json.loads(Path("job.json").read_text())["tasks"][0]["counts"]
     assert set(counts) == {"000", "011"} and sum(counts.values()) == 100
 

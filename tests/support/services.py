@@ -16,13 +16,24 @@ BRAKET = "braket:arn:aws:braket:eu-north-1::device/qpu/iqm/Standin"
 
 
 class Cloud:
-    """`states` are reported one a poll, the last for ever; an exception among them is raised."""
+    """`states` are reported one a poll, the last for ever; an exception among them is raised.
+
+    Beyond `accepts` jobs it refuses. `mishaps` has, by a job's number, what is raised once it has
+    been taken, and `resends` is how often IBM's client posts again. `failing` names jobs that
+    fail, and `spoil` may change each reply. While `unlisted`, a search finds nothing.
+    """
 
     def __init__(self, folder):
         self.folder = Path(folder)
         self.states = ["QUEUED", "RUNNING", "COMPLETED"]
         self.reason = "the fridge\nis warm"
         self.accepts = 100
+        self.mishaps = {}
+        self.resends = 0
+        self.failing = set()
+        self.spoil = lambda name, result: result
+        self.unlisted = False
+        self.may_tag = True
         self.device = braket_device()
         self.status = "ONLINE"
 
@@ -30,17 +41,31 @@ class Cloud:
     def submitted(self):
         return len(list(self.folder.glob("*.result")))
 
-    def store(self, result):
-        if self.submitted >= self.accepts:
-            raise ConnectionError(self.reason)
-        name = f"job-{self.submitted}"
+    def store(self, result, tags, refusal):
+        number = self.submitted
+        if number >= self.accepts:
+            raise refusal
+        name = f"job-{number}"
         (self.folder / f"{name}.result").write_text(result)
+        (self.folder / f"{name}.tags").write_text(json.dumps(tags))
+        if number in self.mishaps:
+            raise self.mishaps[number]
         return name
 
     def result(self, name):
-        return (self.folder / f"{name}.result").read_text()
+        return self.spoil(name, (self.folder / f"{name}.result").read_text())
 
-    def state(self):
+    def tags(self, name):
+        if not (path := self.folder / f"{name}.tags").exists():
+            raise LookupError("no such job")
+        return json.loads(path.read_text())
+
+    def listed(self):
+        return [] if self.unlisted else [f"job-{number}" for number in range(self.submitted)]
+
+    def state(self, name):
+        if name in self.failing:
+            return "FAILED"
         state = self.states.pop(0) if len(self.states) > 1 else self.states[0]
         if not isinstance(state, str):
             raise state
@@ -60,9 +85,12 @@ def stand_in_for_ibm(patch, cloud):
     import qiskit_ibm_runtime as runtime
     from qiskit.primitives import PrimitiveResult
     from qiskit_aer.primitives import SamplerV2
+    from qiskit_ibm_runtime.api.exceptions import RequestsApiError
+
+    real_sampler = runtime.SamplerV2
 
     client = SimpleNamespace(
-        job_get=lambda job_id: {"state": {"status": cloud.state(), "reason": cloud.reason}},
+        job_get=lambda job_id: {"state": {"status": cloud.state(job_id), "reason": cloud.reason}},
         job_results=lambda job_id: cloud.result(job_id),
     )
 
@@ -76,28 +104,50 @@ def stand_in_for_ibm(patch, cloud):
             return [SimpleNamespace(name="ibm_standin", num_qubits=16)]
 
         def job(self, name):
-            return runtime.RuntimeJobV2(None, client, name, "sampler", self)
+            return runtime.RuntimeJobV2(None, client, name, "sampler", self, tags=cloud.tags(name))
+
+        def jobs(self, limit, job_tags, instance, descending):
+            return [self.job(name) for name in cloud.listed() if {*job_tags} <= {*cloud.tags(name)}]
 
     class Sampler:
         def __init__(self, mode, options):
-            assert options is None
+            self._tags = real_sampler(mode=mode, options=options).options.environment.job_tags
             self._target = mode.target
 
         def run(self, circuits, shots):
             runtime.utils.validations.validate_isa_circuits(circuits, self._target)
             result = PrimitiveResult(SamplerV2(seed=1).run(circuits, shots=shots).result())
-            return Account().job(cloud.store(json.dumps(result, cls=runtime.RuntimeEncoder)))
+            encoded = json.dumps(result, cls=runtime.RuntimeEncoder)
+            try:
+                for _ in range(1 + cloud.resends):
+                    name = cloud.store(encoded, self._tags, RequestsApiError(cloud.reason, 403))
+            except RequestsApiError as error:
+                raise runtime.IBMRuntimeError(f"Failed to run program: {error}") from None
+            return Account().job(name)
 
     patch.setattr(runtime, "QiskitRuntimeService", Account)
     patch.setattr(runtime, "SamplerV2", Sampler)
 
 
 def stand_in_for_braket(patch, cloud):
+    from botocore.exceptions import ClientError
     from braket.aws import aws_device, aws_quantum_task
     from braket.default_simulator import StateVectorSimulator
     from braket.ir.openqasm import Program
 
+    def denied(message):
+        error = {"Code": "AccessDeniedException", "Message": message}
+        return ClientError({"Error": error, "ResponseMetadata": {"HTTPStatusCode": 403}}, "Create")
+
+    def arn_of(name):
+        return f"arn:aws:braket:{Session.region}:1:quantum-task/{name}"
+
+    def pages(filters):
+        for name in cloud.listed():
+            yield {"quantumTasks": [{"quantumTaskArn": arn_of(name), "tags": cloud.tags(name)}]}
+
     class Session:
+        braket_client = SimpleNamespace(get_paginator=lambda name: SimpleNamespace(paginate=pages))
         region = "eu-north-1"
         boto_session = SimpleNamespace(region_name=region)
 
@@ -119,20 +169,24 @@ def stand_in_for_braket(patch, cloud):
                 "deviceCapabilities": json.dumps(cloud.device),
             }
 
-        def create_quantum_task(self, action, shots, **others):
+        def create_quantum_task(self, action, shots, tags=(), **others):
+            if tags and not cloud.may_tag:
+                raise denied("not authorized to perform: braket:TagResource")
             result = StateVectorSimulator().run(Program.parse_raw(action), shots=shots)
             # A device may list its qubits in any order.
             result.measuredQubits = result.measuredQubits[::-1]
             result.measurements = [shot[::-1] for shot in result.measurements]
-            return f"arn:aws:braket:{self.region}:1:quantum-task/{cloud.store(result.json())}"
+            return arn_of(cloud.store(result.json(), dict(tags), denied(cloud.reason)))
 
         def get_quantum_task(self, arn):
+            name = arn.rpartition("/")[2]
             return {
-                "status": cloud.state(),
+                "tags": cloud.tags(name),
+                "status": cloud.state(name),
                 "failureReason": cloud.reason,
                 "actionMetadata": {"actionType": "braket.ir.openqasm.program"},
                 "outputS3Bucket": "bucket",
-                "outputS3Directory": arn.rpartition("/")[2],
+                "outputS3Directory": name,
             }
 
         def retrieve_s3_object_body(self, bucket, key):

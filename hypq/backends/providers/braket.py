@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hypq.backends.outcomes import Counts
 from hypq.backends.providers.braket_properties import describe, gate_action
 from hypq.backends.providers.faults import needing_extra, sdk_faults, without_secrets
-from hypq.backends.providers.service import Batch, Device, JobEnded, check_local_run
+from hypq.backends.providers.replies import Reply
+from hypq.backends.providers.service import Batch, Device, JobEnded, Tags, check_local_run
 from hypq.diagnostics import HypqError
 
 if TYPE_CHECKING:
@@ -32,6 +32,10 @@ _TASK = re.compile(r"arn:aws:braket:[a-z0-9-]+:\d+:quantum-task/[\w-]+", re.ASCI
 
 class BraketService:
     """Runs on `braket:ARN` with the user's AWS credentials, or here on `braket:local`."""
+
+    one_request = False
+    # botocore gives each submission a client token, by which Braket knows a repeat of it.
+    resends = False
 
     def __init__(self, backend: str) -> None:
         self.backend = backend
@@ -60,35 +64,55 @@ class BraketService:
             check_local_run(self.backend, max(circuit.num_qubits for circuit in logical), shots)
         return [Batch(self._translate(circuit), 1) for circuit in logical]
 
-    def submit(self, batch: Batch, shots: int, seed: int | None) -> str:
+    def submit(self, batch: Batch, shots: int, seed: int | None, tags: Tags) -> str:
         self._random = np.random.default_rng(seed)
-        task = self._device.run(batch.payload, shots=shots)
+        task = self._run_tagged(batch, shots, tags) if tags else None
+        if task is None:
+            task = self._device.run(batch.payload, shots=shots)
         self._tasks[task.id] = task
         return str(task.id)
 
-    def poll(self, task: str) -> list[Counts] | None:
-        if task not in self._tasks:
-            if not _TASK.fullmatch(task):
-                raise HypqError(f"{task!r:.100} is not the ARN of a Braket task")
-            self._tasks[task] = _aws().AwsQuantumTask(task)
-        handle = self._tasks[task]
+    def poll(self, task: str) -> list[Reply] | None:
+        handle = self._task(task)
         state = handle.state()
         if state == "CANCELLED":
             raise JobEnded("was cancelled")
         if state == "FAILED":
-            reason = handle.metadata().get("failureReason", "no reason was given")
-            raise JobEnded(f"failed: {without_secrets(reason)}")
+            reason = handle.metadata(use_cached_value=True).get("failureReason")
+            raise JobEnded(f"failed: {without_secrets(reason or 'no reason was given')}")
         if state != "COMPLETED":
             return None
         result = handle.result()
-        # Character i is qubit measured_qubits[i]; a qubit that is left out was idle.
-        weights = [1 << int(qubit) for qubit in result.measured_qubits]
-        return [
-            {
-                sum(weight * int(bit) for weight, bit in zip(weights, bits, strict=True)): int(n)
-                for bits, n in result.measurement_counts.items()
-            }
-        ]
+        return [Reply(result.measured_qubits or (), result.measurement_counts or {})]
+
+    def find(self, name: str, value: str) -> list[str]:
+        # Braket cannot search by tag, but lists each task with its tags.
+        device = {"name": "deviceArn", "operator": "EQUAL", "values": [self._device.arn]}
+        search = self._device.aws_session.braket_client.get_paginator("search_quantum_tasks")
+        for page in search.paginate(filters=[device]):
+            for task in page["quantumTasks"]:
+                if task.get("tags", {}).get(name) == value:
+                    return [task["quantumTaskArn"]]
+        return []
+
+    def tags(self, task: str) -> Tags:
+        return dict(self._task(task).metadata().get("tags", {}))
+
+    def _run_tagged(self, batch: Batch, shots: int, tags: Tags) -> Any:
+        """The new task; None if none was made because the account may not set tags."""
+        try:
+            return self._device.run(batch.payload, shots=shots, tags=dict(tags))
+        except Exception as error:
+            if "AccessDenied" in str(error) and "braket:TagResource" in str(error):
+                return None
+            raise
+
+    def _task(self, task: str) -> Any:
+        if task not in self._tasks:
+            if not _TASK.fullmatch(task):
+                raise HypqError(f"{task!r:.100} is not the ARN of a Braket task")
+            self._tasks[task] = _aws().AwsQuantumTask(task)
+        return self._tasks[task]
 
     @cached_property
     def _device(self) -> Any:

@@ -8,9 +8,16 @@ from difflib import get_close_matches
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from hypq.backends.outcomes import Counts
 from hypq.backends.providers.faults import needing_extra, sdk_faults, without_secrets
-from hypq.backends.providers.service import Batch, Device, JobEnded, busy_qubits, check_local_run
+from hypq.backends.providers.replies import Reply
+from hypq.backends.providers.service import (
+    Batch,
+    Device,
+    JobEnded,
+    Tags,
+    busy_qubits,
+    check_local_run,
+)
 from hypq.diagnostics import HypqError, OptionError
 
 if TYPE_CHECKING:
@@ -21,10 +28,16 @@ MAX_EXECUTIONS = 10**7
 MAX_TWO_QUBIT_GATES = 5 * 10**6
 # Gates times amplitudes: Aer does about 10^9 a second.
 MAX_NOISY_WORK = 10**12
+# More than the SDK's five retries can make.
+_MOST_COPIES = 10
 
 
 class IbmService:
     """Runs on `ibm:NAME` with the user's saved account, or here on `fake:NAME`."""
+
+    one_request = True
+    # The SDK posts a job again after a 5xx status, with nothing to show that it is the same one.
+    resends = True
 
     def __init__(self, backend: str) -> None:
         self.backend = backend
@@ -60,28 +73,49 @@ class IbmService:
                 self._check_noisy_run(circuit, shots)
         return [Batch(list(routed), len(routed))]
 
-    def submit(self, batch: Batch, shots: int, seed: int | None) -> str:
-        options = None if seed is None or self.paid else {"simulator": {"seed_simulator": seed}}
+    def submit(self, batch: Batch, shots: int, seed: int | None, tags: Tags) -> str:
+        options: dict[str, Any] = {}
+        if self.paid:
+            options["environment"] = {"job_tags": [f"{name}:{tags[name]}" for name in tags]}
+        elif seed is not None:
+            options["simulator"] = {"seed_simulator": seed}
         sampler = _runtime().SamplerV2(mode=self._backend, options=options)
         job = sampler.run(batch.payload, shots=shots)
         self._jobs[job.job_id()] = job
         return str(job.job_id())
 
-    def poll(self, task: str) -> list[Counts] | None:
-        if task not in self._jobs:
-            self._jobs[task] = self._account.job(task)
-        job = self._jobs[task]
+    def poll(self, task: str) -> list[Reply] | None:
+        job = self._job(task)
         status = job.status()
         # A fake backend's job gives an enumeration in older releases, and text in newer ones.
         status = getattr(status, "name", status)
+        # The SDK's message leaves out why a job was cancelled, and is lost with the job's log.
+        given = getattr(job, "_reason", None)
         if status == "CANCELLED":
-            raise JobEnded("was cancelled")
-        if status == "ERROR" and (reason := job.error_message()):
+            raise JobEnded("was cancelled" + (f": {without_secrets(given)}" if given else ""))
+        if status == "ERROR" and (reason := given or job.error_message()):
             raise JobEnded(f"failed: {without_secrets(reason)}")
         if status not in ("DONE", "ERROR"):
             return None
         # Bit i of the one register is qubit i, wherever routing left that qubit.
-        return [dict(each.join_data().get_int_counts()) for each in job.result()]
+        registers = [each.join_data() for each in job.result() or ()]
+        return [Reply(range(bits.num_bits)[::-1], bits.get_counts()) for bits in registers]
+
+    def find(self, name: str, value: str) -> list[str]:
+        # A search covers one instance, and the SDK submits to that of the backend.
+        instance = getattr(self._backend, "_instance", None)
+        found = self._account.jobs(
+            limit=_MOST_COPIES, job_tags=[f"{name}:{value}"], instance=instance, descending=False
+        )
+        return [str(job.job_id()) for job in found]
+
+    def tags(self, task: str) -> Tags:
+        return dict(tag.split(":", 1) for tag in self._job(task).tags or () if ":" in tag)
+
+    def _job(self, task: str) -> Any:
+        if task not in self._jobs:
+            self._jobs[task] = self._account.job(task)
+        return self._jobs[task]
 
     @cached_property
     def _account(self) -> Any:

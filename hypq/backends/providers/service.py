@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
 from hypq.backends.memory import available_bytes, size_text
-from hypq.backends.outcomes import Counts
+from hypq.backends.providers.replies import Reply
 from hypq.diagnostics import HypqError
 
 if TYPE_CHECKING:
@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from qiskit.transpiler import Target
 
 MAX_LOCAL_SHOTS = 10**6
+
+# Names and values that a service keeps with a task.
+Tags = Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -44,10 +47,16 @@ class JobEnded(Exception):
 
 
 class Service(Protocol):
-    """The adapter for one backend. It makes no request until a method needs one."""
+    """The adapter for one backend. It makes no request until a method needs one.
+
+    `one_request` says that all of a job's circuits go in one batch, and not in one each.
+    `resends` says that the SDK may send a request again in a way that starts a second task.
+    """
 
     backend: str
     paid: bool
+    one_request: bool
+    resends: bool
 
     def device(self) -> Device: ...
 
@@ -56,11 +65,17 @@ class Service(Protocol):
     ) -> list[Batch]:
         """Packs measured circuits into requests; raises HypqError beyond the device's limits."""
 
-    def submit(self, batch: Batch, shots: int, seed: int | None) -> str:
+    def submit(self, batch: Batch, shots: int, seed: int | None, tags: Tags) -> str:
         """Starts one batch, and returns its id."""
 
-    def poll(self, task: str) -> list[Counts] | None:
+    def poll(self, task: str) -> list[Reply] | None:
         """Fetches a batch's counts, or None while it is unfinished. May raise `JobEnded`."""
+
+    def find(self, name: str, value: str) -> list[str]:
+        """The ids of the paid tasks that have this tag."""
+
+    def tags(self, task: str) -> Tags:
+        """A paid task's tags."""
 
 
 def check_local_run(backend: str, qubits: int, shots: int) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -40,6 +41,7 @@ class Job:
 
     `widths` has each circuit's qubits, and `tasks` what was sent or was about to be. They carry
     `mark` in their tags. `cautions` are doubts that hold whenever the job is decoded.
+    `unsaved` says why the file is out of date, if it is.
     """
 
     service: Service = field(repr=False)
@@ -51,6 +53,7 @@ class Job:
     tasks: list[Task] = field(default_factory=list)
     mark: str | None = None
     cautions: tuple[str, ...] = ()
+    unsaved: str | None = None
 
     @property
     def backend(self) -> str:
@@ -63,6 +66,30 @@ class Job:
     @property
     def notes(self) -> tuple[str, ...]:
         return () if self.path is None else (f"the job is saved; {self.command} resumes it",)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        copies = (
+            f"the service took {task.id} more than once, and charges for each; cancel "
+            f"{', '.join(task.duplicates)} in its console"
+            for task in self.tasks
+            if task.duplicates
+        )
+        return (*self.cautions, *copies, *filter(None, [self.unsaved]))
+
+    def caution(self, doubt: str) -> None:
+        if doubt not in self.cautions:
+            self.cautions += (doubt,)
+
+    @contextmanager
+    def named_if_interrupted(self) -> Iterator[None]:
+        """Adds to a KeyboardInterrupt how to resume the job."""
+        try:
+            yield
+        except KeyboardInterrupt as interruption:
+            if self.path is not None and self.path.exists():
+                interruption.add_note(*self.notes)
+            raise
 
     def spans(self) -> Iterator[tuple[Task, slice]]:
         """Each task, and which of the job's circuits it runs."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,18 @@ FORMAT = 2
 _KIND = "hypq job"
 TASK_ID = re.compile(r"[\w:/-]{1,256}", re.ASCII)
 MARK = re.compile("[0-9a-f]{10}")
+
+
+def new_job_path(path: str | os.PathLike[str] | None) -> Path:
+    """The file for a new job: `path`, unless it is taken, or else a fresh name."""
+    if path is None:
+        path = f"hypq-job-{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(2).hex()}.json"
+    if os.path.lexists(path):
+        raise HypqError(
+            f"{printable(os.fspath(path))} exists, and may hold a result that was paid for; "
+            "choose another name for the job"
+        )
+    return Path(path)
 
 
 def save_job(job: Job) -> None:
@@ -76,12 +89,14 @@ def _load(stored: Stored, path: Path) -> Job:
     widths = tuple(width.whole(least, MAX_QUBITS) for width in stored["widths"].items(1))
     shots = stored["shots"].whole(1, MAX_SHOTS)
     job = Job(service_for(stored["backend"].text()), header, (), shots, widths, path)
-    first = 0
+    first, is_format_1 = 0, stored["format"].value == 1
     for each in stored["tasks"].items():
-        task = _load_task(each, widths[first:], job.service.paid)
+        task = _load_task(each, widths[first:], unchecked=is_format_1 and job.service.paid)
+        if not job.service.paid and not task.finished:
+            each.refuse("a finished task, since the job ran on this machine")
         job.tasks.append(task)
         first += task.circuits
-    if stored["format"].value == 1:
+    if is_format_1:
         job.measurements = implied_plan(header, shots)
         return job
     job.measurements = load_plan(stored["measurements"], header)
@@ -100,7 +115,8 @@ def _store_task(task: Task, widths: Sequence[int]) -> dict[str, Any]:
     }
 
 
-def _load_task(stored: Stored, widths: Sequence[int], paid: bool) -> Task:
+def _load_task(stored: Stored, widths: Sequence[int], unchecked: bool) -> Task:
+    """`unchecked` says that a service's replies were saved as they came."""
     task = Task(None, stored["circuits"].whole(1, len(widths)))
     if stored["id"].value is not None:
         task.id = _matching(stored["id"], TASK_ID, "the id of a job")
@@ -108,7 +124,7 @@ def _load_task(stored: Stored, widths: Sequence[int], paid: bool) -> Task:
         listed = stored["counts"].items(task.circuits, task.circuits)
         task.counts = [
             None
-            if each.value is None or (paid and _is_bad_reply(each, width))
+            if each.value is None or (unchecked and _is_bad_reply(each, width))
             else _load_counts(each, width)
             for each, width in zip(listed, widths, strict=False)
         ]
@@ -117,8 +133,6 @@ def _load_task(stored: Stored, widths: Sequence[int], paid: bool) -> Task:
     if "duplicates" in stored:
         copies = stored["duplicates"].items()
         task.duplicates = tuple(_matching(each, TASK_ID, "the id of a job") for each in copies)
-    if not paid and not task.finished:
-        stored.refuse("a finished task, since the job ran on this machine")
     return task
 
 

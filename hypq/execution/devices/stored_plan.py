@@ -39,8 +39,8 @@ def _load(stored: Stored, header: Header) -> Measurement:
         return OverlapTest(
             observable, None, stored["scale"].number(), stored["circuits"].whole(0, 2)
         )
-    if kind == "basis" and isinstance(observable, Share):
-        size = header.encoding.components
-        energies = np.array([each.number() for each in stored["energies"].items(size, size)])
-        return BasisChange(observable, energies, stored["vectors"].array())
-    stored.refuse("a measurement of one of the header's observables")
+    if kind != "basis" or not isinstance(observable, Share):
+        stored.refuse("a measurement of one of the header's observables")
+    size = header.encoding.components
+    energies = np.array([each.number() for each in stored["energies"].items(size, size)])
+    return BasisChange(observable, energies, stored["vectors"].array())
