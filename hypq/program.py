@@ -22,7 +22,9 @@ from hypq.options import Method, Objective, Options, ShiftStyle, Target
 from hypq.qasm.qiskit import to_qiskit, to_qiskit_gate
 from hypq.qasm.text import read_text
 from hypq.reports.summary import program_table
-from hypq.results.foreign import BitOrder, decode_foreign
+from hypq.results.bit_order import BitOrder
+from hypq.results.decoding import with_warnings
+from hypq.results.foreign import decode_foreign
 from hypq.results.observables import Estimate
 from hypq.results.tables import Rows, html_table, plain_table
 from hypq.syntax.source import read_source
@@ -51,6 +53,7 @@ class _Keywords(TypedDict, total=False):
     measure: bool
     validate: bool
     gate: str | None
+    one_register: bool
 
 
 class Program:
@@ -104,17 +107,13 @@ class Program:
             return _warned(with_model(simulate(self.qasm, settings), self._compilation))
         from hypq.execution import devices
 
-        routing = devices.route_text(self.qasm, settings)
+        routed = devices.route_text(self.qasm, settings)
+        routing = routed.routing
         if routing.paid and not yes:
             rows = [*routing.rows(), *(("warning", warning) for warning in routing.warnings)]
             raise HypqError(plain_table(f"{backend} costs money; pass yes=True to submit", rows))
-        job = devices.submit(routing, self._compilation.header, seed, confirmed=yes)
-        try:
-            result = devices.collect(job)
-        except KeyboardInterrupt as interruption:
-            for note in job.notes:
-                interruption.add_note(note)
-            raise
+        job = devices.submit(routed, seed, confirmed=yes)
+        result = with_warnings(devices.collect(job), routing.warnings)
         notes = (*routing.warnings, *result.notes, *job.notes)
         return _warned(with_model(replace(result, notes=notes), self._compilation))
 
@@ -158,7 +157,8 @@ def decode(
     """Fields and observables from a statevector or counts that were obtained elsewhere.
 
     `circuit` is a program, its text or the path of its file. `bit_order` is "little" where the
-    first qubit is the least significant, as in Qiskit, and "big" for Cirq, Braket and PennyLane.
+    first qubit is the least significant, as in Qiskit, "big" for Braket and PennyLane, and
+    "sorted" for pytket and Cirq, which also sort the registers by name.
     """
     if isinstance(circuit, Program):
         decoded = decode_foreign(circuit.qasm, results, bit_order)

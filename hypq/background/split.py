@@ -45,6 +45,11 @@ def cross_name(name: str) -> str:
     return f"{name}:cross"
 
 
+def written_name(name: str) -> str:
+    """The user's observable that one of the wave's is a term of."""
+    return name.partition(":")[0]
+
+
 def split_background(model: Model) -> Split:
     """Takes the steady part out of the data, only where it would hide the wave."""
     if parts := hiding_part(model):

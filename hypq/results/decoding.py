@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import cmath
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 
 from hypq.backends.outcomes import Counts
-from hypq.diagnostics import Diagnostic, HypqError
+from hypq.diagnostics import Diagnostic, HypqError, warning_about
 from hypq.measurement.circuits import Measurement
 from hypq.model.formula import Array
 from hypq.model.system import Mean, Share
@@ -41,6 +42,15 @@ class Decoded:
     notes: tuple[str, ...]
     _end: Snapshot
     warnings: tuple[Diagnostic, ...] = ()
+
+
+_Outcome = TypeVar("_Outcome", bound=Decoded)
+
+
+def with_warnings(decoded: _Outcome, messages: Iterable[str]) -> _Outcome:
+    """Adds doubts about the run to those of the model."""
+    added = (warning_about(decoded._end.header.name, each) for each in dict.fromkeys(messages))
+    return replace(decoded, warnings=(*decoded.warnings, *added))
 
 
 def decode_state(header: Header, amplitudes: Array) -> Decoded:

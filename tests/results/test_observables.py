@@ -12,10 +12,10 @@ from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Circuit
 from hypq.execution.result import decoded_to_result
 from hypq.execution.running import Settings, simulate
-from hypq.observables import weights
 from hypq.measurement.circuits import all_circuits, plan_measurements
 from hypq.model.encoding import Encoding, Mesh
 from hypq.model.system import Field, Integral, Mean, Share
+from hypq.observables import weights
 from hypq.options import Options
 from hypq.qasm.emit import emit
 from hypq.results.decoding import decode_counts, decode_state
