@@ -30,8 +30,8 @@ def find_root(matrices: Sequence[Array], mass: Array, fields: Sequence[str]) -> 
         return np.eye(size)
     scales = np.sqrt(abs(np.diag(mass)))
     if scales.all() and is_hermitian(mass):
-        root = _root(mass / np.outer(scales, scales) * np.sign(mass[0, 0].real), scales)
-        if root is not None and _symmetrises(root, matrices):
+        root = positive_root(mass / np.outer(scales, scales) * np.sign(mass[0, 0].real), scales)
+        if root is not None and symmetrises(root, matrices):
             return root
     root = np.zeros((size, size), complex)
     alone = []
@@ -39,7 +39,7 @@ def find_root(matrices: Sequence[Array], mass: Array, fields: Sequence[str]) -> 
         block = np.ix_(part, part)
         blocks = [matrix[block] for matrix in matrices if matrix[block].any()]
         found = next(
-            (w for w in _candidates(blocks, [fields[k] for k in part]) if _symmetrises(w, blocks)),
+            (w for w in _candidates(blocks, [fields[k] for k in part]) if symmetrises(w, blocks)),
             None,
         )
         if found is None:
@@ -84,7 +84,7 @@ def balance(matrices: Sequence[Array]) -> Array:
     return np.asarray(np.exp(np.linalg.lstsq(np.array(rows), np.array(targets))[0]))
 
 
-def _symmetrises(root: Array, matrices: Sequence[Array]) -> bool:
+def symmetrises(root: Array, matrices: Sequence[Array]) -> bool:
     if not np.isfinite(root).all() or not np.linalg.norm(root, axis=0).all():
         return False
     moved = (transformed(root, matrix) for matrix in matrices)
@@ -103,7 +103,7 @@ def _candidates(matrices: Sequence[Array], fields: Sequence[str]) -> Iterator[Ar
     supports = [same_field] if size < same_field.sum() < size**2 else []
     for support in (*supports, np.ones((size, size), bool)):
         energy = positive_solution(balanced, support)
-        root = None if energy is None else _root(energy, scales)
+        root = None if energy is None else positive_root(energy, scales)
         if root is not None:
             yield root
 
@@ -127,7 +127,7 @@ def _diagonal_scales(matrices: Sequence[Array]) -> Array:
     return scales
 
 
-def _root(energy: Array, scales: Array) -> Array | None:
+def positive_root(energy: Array, scales: Array) -> Array | None:
     """√energy·diag(scales), if the energy is positive."""
     values, vectors = np.linalg.eigh(energy if energy.imag.any() else energy.real)
     if not values[0] > 1e-10 * values[-1]:

@@ -14,6 +14,7 @@ from hypq.model.algebra import apply
 from hypq.model.energy.hyperbolicity import why_no_energy
 from hypq.model.energy.profiles import Monomial, Profiles, merge_proportional
 from hypq.model.energy.search import find_root, transformed
+from hypq.model.energy.written import as_written
 from hypq.model.faults import Fault
 from hypq.model.formula import Array, Constant
 from hypq.model.system import Coupling, System, Term
@@ -85,11 +86,13 @@ def _system(
     profiles = Profiles()
     sources = _sources([t for t in terms if t.derivative is None], mass, inverse, profiles)
     fields = [name.partition("[")[0] for name in names]
-    root = find_root([*fluxes, *(source.matrix for source in sources.values())], mass, fields)
+    operators = [*fluxes, *(source.matrix for source in sources.values())]
+    root = find_root(operators, mass, fields)
     if root is None:
         if find_root(fluxes, mass, fields) is None:
             raise why_no_energy(fluxes, terms, span)
         raise _source_refusal(fluxes, list(sources.values()), mass, fields)
+    root = as_written(root, operators, mass, fields)
     for monomial, source in sources.items():
         if monomial and source.rate:
             raise _uneven(source, "at a rate that depends on position")

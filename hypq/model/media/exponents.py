@@ -40,9 +40,9 @@ class Exponents:
 
 
 def solve_exponents(
-    terms: Sequence[Factored], groups: Sequence[int], axes: int
+    terms: Sequence[Factored], groups: Sequence[int], axes: int, weights: Sequence[Powers]
 ) -> Exponents | Term:
-    """The solution with the least rescaling, or else a term that does not fit.
+    """The solution whose energy is nearest to Σ weights[k]·|u_k|², or a term that does not fit.
 
     Components k with the same `groups[k]` get the same factors.
     """
@@ -51,7 +51,8 @@ def solve_exponents(
     solved: dict[Formula, Array] = {}
     for factor in factors:
         matrix, wanted, owners = _equations(terms, factor, groups, axes)
-        solution = _least_scaled(matrix, wanted, components)
+        scales = np.array([weight.get(factor, 0.0) / 2 for weight in weights])
+        solution = _nearest(matrix, wanted, scales)
         misfit = np.abs(matrix @ solution - wanted)
         if misfit.max() > 1e-9:
             suspects = [
@@ -96,12 +97,13 @@ def _equations(
     return np.array(rows), np.array(wanted), list(owners)
 
 
-def _least_scaled(matrix: Array, wanted: Array, components: int) -> Array:
-    """The least-squares solution that is smallest in the scales, and then in the rest."""
+def _nearest(matrix: Array, wanted: Array, scales: Array) -> Array:
+    """The least-squares solution that is nearest to these scales, and then smallest in the rest."""
+    components = len(scales)
     inverse = np.linalg.pinv(matrix, rcond=1e-10)
     solution = inverse @ wanted
     free = np.eye(len(solution)) - inverse @ matrix
     sizes, directions = np.linalg.eigh(free[:components, :components])
     movable = directions[:, sizes > 1e-9]
-    amounts = movable.T @ solution[:components] / sizes[sizes > 1e-9]
+    amounts = movable.T @ (solution[:components] - scales) / sizes[sizes > 1e-9]
     return np.asarray(solution - free[:, :components] @ (movable @ amounts))

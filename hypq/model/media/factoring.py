@@ -10,7 +10,8 @@ import numpy as np
 
 from hypq.diagnostics import ModelError, Span, refusal
 from hypq.model.algebra import ONE
-from hypq.model.energy.symmetriser import constant_system
+from hypq.model.energy.symmetriser import coefficient_matrices, constant_system
+from hypq.model.energy.written import own_rows
 from hypq.model.formula import Apply, Array, Constant, Formula, is_zero
 from hypq.model.media.basis import separated
 from hypq.model.media.exponents import Exponents, Factored, solve_exponents
@@ -52,10 +53,21 @@ def _system(
         for term, _, _ in factored
     ]
     system = constant_system(core, components, axes, span, names)
-    exponents = _exponents(factored, _mixed(system.to_state), factors, axes, names)
-    sources = [_source(term, exponents, factors) for term in collected if term.derivative is None]
-    if sources:
-        system = constant_system(core + sources, components, axes, span, names)
+    groups = _mixed(system.to_state)
+    plain = [term for term in collected if term.derivative is None]
+
+    def weighed(weights: Sequence[Powers]) -> tuple[System, Exponents]:
+        found = _exponents(factored, groups, weights, factors, axes, names)
+        terms = core + [_source(term, found, factors) for term in plain]
+        return constant_system(terms, components, axes, span, names) if plain else system, found
+
+    rows = own_rows(coefficient_matrices(core, components, axes)[0])
+    masses = {(t.row, t.component): outer for t, outer, _ in factored if t.derivative == "t"}
+    try:
+        system, exponents = weighed([masses[row, k] for k, row in enumerate(rows)])
+    except ModelError:
+        # A source may fix a weight that the derivatives leave open.
+        system, exponents = weighed([{}] * components)
     scales, *profiles = (
         _of_state(powers, system.to_state, span, names)
         for powers in (exponents.scales, *exponents.profiles)
@@ -96,11 +108,12 @@ def _collected(terms: Sequence[Term], factors: Factors) -> list[Term]:
 def _exponents(
     factored: Sequence[Factored],
     groups: Sequence[int],
+    weights: Sequence[Powers],
     factors: Factors,
     axes: int,
     names: Sequence[str],
 ) -> Exponents:
-    solved = solve_exponents(factored, groups, axes)
+    solved = solve_exponents(factored, groups, axes, weights)
     if isinstance(solved, Term):
         related = factors.relations(dict.fromkeys(f for _, a, b in factored for f in (*a, *b)))
 
@@ -108,7 +121,7 @@ def _exponents(
             return combined((related[factor], power) for factor, power in powers.items())
 
         again = [Factored(term, rewritten(a), rewritten(b)) for term, a, b in factored]
-        solved = solve_exponents(again, groups, axes)
+        solved = solve_exponents(again, groups, axes, weights)
     if isinstance(solved, Term):
         raise refusal(
             solved.span,
