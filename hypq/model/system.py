@@ -83,6 +83,14 @@ class Medium:
     span: Span
 
 
+@dataclass(frozen=True)
+class Seam:
+    """The source at `span` is read as part of a product that jumps where a periodic axis closes."""
+
+    axis: int
+    span: Span
+
+
 @dataclass(frozen=True, eq=False)
 class System:
     """The equations in the state variables ψ = s(x)·(to_state @ u), whose energy is |ψ|²:
@@ -97,6 +105,7 @@ class System:
     couplings: tuple[Coupling, ...] = ()
     growth: float = 0.0
     medium: Medium | None = None
+    seams: tuple[Seam, ...] = ()
 
     @property
     def components(self) -> int:

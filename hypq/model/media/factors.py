@@ -89,7 +89,7 @@ class Factors:
             )
             table = np.stack([(log - log.flat[0]).ravel() for log in logs], axis=1)
             fit = np.linalg.lstsq(table[:, 1:], table[:, 0], rcond=1e-9)[0]
-            if self._all_seen(factor) and np.abs(table[:, 1:] @ fit - table[:, 0]).max() < 1e-11:
+            if self.all_seen(factor) and np.abs(table[:, 1:] @ fit - table[:, 0]).max() < 1e-11:
                 related[factor] = combined(({f: 1.0}, p) for f, p in zip(others, fit, strict=True))
             else:
                 basis.append(factor)
@@ -100,9 +100,9 @@ class Factors:
         """The formula's one value, if it is constant however it is written."""
         values, first = self.samples.values(formula), self.samples.reference(formula)
         flat = np.abs(values - first).max() <= 1e-14 * abs(first)
-        return first if flat and self._all_seen(formula) else None
+        return first if flat and self.all_seen(formula) else None
 
-    def _all_seen(self, formula: Formula) -> bool:
+    def all_seen(self, formula: Formula) -> bool:
         """Whether samples lie close to both sides of each comparison, and so miss no region."""
         return self.samples.has_breakpoint_samples and all(
             np.ptp(self.samples.values(node)) > 0 for node in nodes(formula) if is_switch(node)

@@ -7,16 +7,19 @@ from functools import partial
 
 from hypq.model.algebra import ONE, ZERO, apply
 from hypq.model.faults import Fault
-from hypq.model.formula import Apply, Coordinate, Formula, is_zero, nodes
+from hypq.model.formula import TRUTH_VALUED, Apply, Coordinate, Formula, is_zero, nodes
 
 _add, _sub, _mul, _div = (partial(apply, name) for name in ("add", "sub", "mul", "div"))
 
 
-def slope(formula: Formula, axis: int) -> Formula:
-    """Raises Fault for a function that may jump, whose derivative is not a function."""
+def slope(formula: Formula, axis: int, piecewise: bool = False) -> Formula:
+    """The derivative along an axis.
+
+    Raises Fault for a function with a switch, unless it is to be differentiated `piecewise`.
+    """
     found: dict[Formula, Formula] = {}
     for node in nodes(formula):
-        if axis not in node.axes:
+        if axis not in node.axes or (piecewise and _is_step(node)):
             found[node] = ZERO
         elif isinstance(node, Coordinate):
             found[node] = ONE
@@ -25,6 +28,10 @@ def slope(formula: Formula, axis: int) -> Formula:
         else:
             raise _jumps()
     return found[formula]
+
+
+def _is_step(node: Formula) -> bool:
+    return isinstance(node, Apply) and node.operation in (*TRUTH_VALUED, "floor")
 
 
 def _chain_rule(node: Apply, slopes: Sequence[Formula]) -> Formula:
@@ -69,5 +76,6 @@ def _chain_rule(node: Apply, slopes: Sequence[Formula]) -> Formula:
 def _jumps() -> Fault:
     return Fault(
         "{it} differentiates a function that may jump",
-        "write its derivative out, piece by piece",
+        "write its derivative out, piece by piece; keep a product with a field whole, "
+        "as in `dx(a*u)`",
     )
