@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from hypq.diagnostics import Diagnostic, ModelError, Source, Span, refusal
 from hypq.model.arrays.data import Data
+from hypq.model.doubts.directions import turned_vectors
+from hypq.model.doubts.review import review
 from hypq.model.faults import AlreadyReported
 from hypq.model.names.resolver import Resolver
 from hypq.model.names.symbols import Symbol, declare, line_of
@@ -65,26 +68,31 @@ def analyse(
     """Never raises. Data files are relative to `folder`, by default that of the source's name."""
     syntax = parse(source)
     statements = syntax.statements
-    scope = _declarations(syntax, defines or {}, folder or Path(source.name).parent)
+    declared = partial(_declarations, syntax, defines or {}, folder or Path(source.name).parent)
+    scope = declared()
     scope.diagnostics += _missing_or_repeated(syntax)
     equations = _equations(scope, statements)
+    terms = [term for rows in equations for term in rows.terms]
     conditions = read_boundaries(scope, statements)
     places = _places(syntax)
     axes, system, time = scope.axes or (), None, None
     with scope.reporting():
         _check_equations(scope, statements, equations)
-        names = scope.component_names
-        system = build_system(equations, scope.grid, names, places.equations)
+        ended = frozenset(axis for axis, _ in conditions)
+        system = build_system(scope, terms, ended, places.equations)
         axes = with_ends(scope, conditions, system)
     with scope.reporting():
         time = _final_time(scope, statements)
     initial = read_initial(scope, statements)
     observables = read_observables(scope, statements, system)
+    with scope.reporting():
+        scope.diagnostics += list(turned_vectors(scope, statements, partial(declared, True)))
     fields = tuple((scope.fields or {}).values())
     model = None
     if all(diagnostic.severity == "warning" for diagnostic in scope.diagnostics):
         assert system is not None and time is not None
         model = Model(_name(syntax), axes, fields, system, initial, time, observables, places)
+        scope.diagnostics += review(scope, statements, model, terms, conditions)
         if initial is None:
             help = "add `initial FIELD = EXPR`, or compile the evolution alone with `--no-init`"
             warning = Diagnostic(places.initial, "the model has no initial data", help, "warning")
@@ -104,7 +112,9 @@ def analyse(
     )
 
 
-def _declarations(syntax: tree.Tree, defines: Mapping[str, object], folder: Path) -> Scope:
+def _declarations(
+    syntax: tree.Tree, defines: Mapping[str, object], folder: Path, by_name: bool = False
+) -> Scope:
     symbols, clashes = declare(syntax)
     given, misgiven = overrides(defines, symbols, Span(syntax.source, 0, 0))
     resolver = Resolver(symbols)
@@ -114,6 +124,7 @@ def _declarations(syntax: tree.Tree, defines: Mapping[str, object], folder: Path
         if override is not None and not isinstance(override, Tensor | Data):
             resolver.expression(override, set())
     scope = Scope(syntax, symbols, folder)
+    scope.derivatives.by_name = by_name
     scope.diagnostics += [*syntax.diagnostics, *clashes, *misgiven, *resolver.diagnostics]
     declare_values(scope, syntax, given)
     return scope

@@ -24,3 +24,10 @@ def only_error(text, defines=None, folder=Path()):
     assert analysis.model is None
     [error] = [d for d in analysis.diagnostics if d.severity == "error"]
     return error
+
+
+def warnings_of(text):
+    """The text at fault in each warning of a valid model, with the message."""
+    analysis = analysed(text)
+    assert analysis.model is not None, analysis.diagnostics
+    return [(text[d.span.start : d.span.end], d.message) for d in analysis.diagnostics]

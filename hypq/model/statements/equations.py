@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from hypq.diagnostics import ModelError, Span, refusal
 from hypq.model.algebra import Sharing
 from hypq.model.energy.symmetriser import constant_system, within_range
 from hypq.model.faults import ShapeFault, counted
-from hypq.model.formula import is_zero
+from hypq.model.formula import is_zero, nodes
 from hypq.model.statements.evaluator import Evaluator
+from hypq.model.statements.scope import Scope
 from hypq.model.system import Axis, System, Term
 from hypq.model.values.linear import parts, rest
 from hypq.model.values.tensors import Tensor, describe, fits
@@ -86,10 +88,42 @@ def check_count(equations: Sequence[Rows], names: Sequence[str]) -> None:
         raise refusal(equations[-1].span, lacking, "give each component its own equation")
 
 
-def build_system(
-    equations: Sequence[Rows], axes: Sequence[Axis], names: Sequence[str], span: Span
+def build_system(scope: Scope, terms: Sequence[Term], ended: frozenset[int], span: Span) -> System:
+    """The system as written, or else with the product rule undone. `ended` axes have two ends."""
+    axes, names = scope.grid, scope.component_names
+
+    def as_products() -> System | None:
+        from hypq.model.media.products import regroupings
+
+        with suppress(ModelError), within_range(span):
+            for whole, seams in regroupings(terms, axes, ended):
+                with suppress(ModelError):
+                    return replace(_system(whole, axes, names, span), seams=seams)
+        return None
+
+    try:
+        system = _system(terms, axes, names, span)
+    except ModelError:
+        if found := as_products():
+            return found
+        raise
+    # Where `a` is linear, `dx(a)*u` passes for uniform damping.
+    if system.growth and _differentiates_a_coefficient(scope, terms):
+        found = as_products()
+        return found if found and not found.growth else system
+    return system
+
+
+def _differentiates_a_coefficient(scope: Scope, terms: Sequence[Term]) -> bool:
+    sharing = Sharing()
+    outers = sharing.all([term.outer for term in terms if isinstance(term.derivative, int)])
+    functions = sharing.all([taken.function for taken in scope.derivatives.slopes])
+    return not set(functions).isdisjoint(nodes(*outers))
+
+
+def _system(
+    terms: Sequence[Term], axes: Sequence[Axis], names: Sequence[str], span: Span
 ) -> System:
-    terms = [term for rows in equations for term in rows.terms]
     if not any(t.derivative is not None and (t.outer.axes or t.inner.axes) for t in terms):
         return constant_system(terms, len(names), len(axes), span, names)
     from hypq.model.media import varying_system

@@ -234,8 +234,6 @@ class Evaluator:
                 if not self.scope.axes_are_named:
                     raise AlreadyReported
                 result: Tensor = getattr(self._calculus(call), name)(first)
-                if name != "grad" and first.shape[-1:] == (3,):
-                    self._check_directions(call)
                 return result
             case "diag":
                 entries = tensors.stack([first, *others]) if others else first
@@ -258,17 +256,5 @@ class Evaluator:
             raise Fault(f"hypq has no `{name}` of a matrix", "apply it to the entries one by one")
         return arithmetic.each(name, first)
 
-    def _check_directions(self, call: tree.Call) -> None:
-        """With `axis z` alone, E[0] lies along z, which few who write `curl(E)` intend."""
-        for name, number in self.scope.axis_numbers.items():
-            if name in ("x", "y", "z") and name != "xyz"[number]:
-                message = (
-                    f"`{call.function.text}` takes the axes in the order declared, "
-                    f"so entry {number} of a vector lies along `{name}`"
-                )
-                help = "name the axes `x`, `y`, `z` in that order, or give them other names"
-                self.scope.diagnostics.append(Diagnostic(call.span, message, help, "warning"))
-                return
-
     def _calculus(self, call: tree.Call) -> Calculus:
-        return Calculus(self.arithmetic, len(self.scope.axis_numbers), call.span)
+        return Calculus(self.arithmetic, self.scope.derivatives, call.span)

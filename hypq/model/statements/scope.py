@@ -13,6 +13,7 @@ from hypq.model.faults import AlreadyReported, Fault
 from hypq.model.formula import Coordinate
 from hypq.model.names.symbols import Symbol
 from hypq.model.system import Axis, Field
+from hypq.model.values.calculus import Derivatives
 from hypq.model.values.linear import component
 from hypq.model.values.tensors import Arithmetic, Tensor, scalar, vector
 from hypq.syntax import limits, tree
@@ -33,6 +34,7 @@ class Scope:
         self.fields: dict[str, Field] | None = None
         names = [name for name, symbol in symbols.items() if symbol.kind == "axis"]
         self.axis_numbers = {name: number for number, name in enumerate(names)}
+        self.derivatives = Derivatives(names)
         written = sum(tree.keyword(statement) == "axis" for statement in syntax.statements)
         self.axes_are_named = 0 < written == len(names) <= limits.AXES
         self.files: dict[Path, Data] = {}

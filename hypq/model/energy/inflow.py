@@ -1,0 +1,62 @@
+"""Boundary conditions that let nothing flow in: they set the incoming characteristics to zero."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hypq.model.formula import Array, Formula, evaluate
+from hypq.model.system import System
+
+_ROUNDING = 1e-9
+
+
+class Characteristics:
+    """The waves that cross one end of an axis, at some points of that end.
+
+    `outward` is -1 at the low end, and 1 at the high.
+    """
+
+    def __init__(self, system: System, axis: int, outward: int, points: Sequence[Array]) -> None:
+        self._system, self._points = system, points
+        speeds, self._vectors = np.linalg.eigh(outward * self._flux(axis))
+        noise = 1e-12 * abs(speeds).max()
+        self._entering = (speeds < -noise).all(axis=0)
+        self._leaving = bool((speeds > noise).any())
+        self._along = [a for a in range(len(system.matrices)) if a != axis]
+
+    def are_stopped_by(self, conditions: Sequence[Sequence[Formula]]) -> bool:
+        """Whether Σ_k condition[k]·u_k = 0 for each condition says just that nothing comes in."""
+        system = self._system
+        sizes = np.linalg.norm(system.to_state, axis=0)
+        rows = np.stack([self._values(condition) for condition in conditions], axis=1)
+        rows = rows / sizes @ np.linalg.inv(system.to_state / sizes)
+        if system.medium:
+            rows = rows / self._values(system.medium.scales)[:, None]
+        with np.errstate(all="ignore"):
+            rows = rows @ self._vectors / np.linalg.norm(rows, axis=2, keepdims=True)
+        if not np.isfinite(rows).all() or (abs(rows[..., ~self._entering]) > _ROUNDING).any():
+            return False
+        return bool((np.linalg.matrix_rank(rows, _ROUNDING) == self._entering.sum()).all())
+
+    @property
+    def can_turn_back(self) -> bool:
+        """Whether a source, or travel along the end, turns outgoing waves into incoming ones."""
+        sources = (coupling.matrix for coupling in self._system.couplings)
+        for matrix in (*sources, *map(self._flux, self._along)):
+            moved = abs(self._vectors.conj().swapaxes(1, 2) @ matrix @ self._vectors)
+            if (moved[:, self._entering][..., ~self._entering] > _ROUNDING * moved.max()).any():
+                return self._leaving
+        return False
+
+    def _flux(self, axis: int) -> Array:
+        matrix, medium = self._system.matrices[axis], self._system.medium
+        if medium is None:
+            return matrix[None]
+        profiles = self._values(medium.profiles[axis]).real
+        return np.asarray(profiles[:, :, None] * matrix * profiles[:, None])
+
+    def _values(self, formulas: Sequence[Formula]) -> Array:
+        shape = self._points[0].shape
+        return np.stack([np.broadcast_to(evaluate(f, self._points), shape) for f in formulas], 1)
