@@ -41,7 +41,7 @@ def assert_decodes(text, state, counts):
     exact, sampled = (hypq.decode(text, each, bit_order="sorted") for each in (state, counts))
     np.testing.assert_allclose(abs(exact.fields["b"]), B, atol=1e-5)
     np.testing.assert_allclose(sampled.energy_density, B)
-    assert exact.warnings == sampled.warnings == hypq.compile_source(MODEL).warnings
+    assert exact.warnings == sampled.warnings == ()
 
 
 @either_layout
