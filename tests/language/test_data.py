@@ -87,6 +87,7 @@ def test_one_column(text, warned, use, write):
         (CSV.replace("0.5", "nan"), "row 1, column 1: `nan` is not a finite"),
         (CSV.replace("0.5", "oops"), "row 1, column 1: `oops` is not a finite"),
         (CSV.replace("1e-3", "1e999"), "row 2, column 2: `1e999` is not a finite"),
+        (CSV.replace(",3\n", ",1.#INF\n"), "row 2, column 3: `1.#INF` is not a finite"),
         (CSV.replace("1e-3", "1_0"), "row 2, column 2: `1_0` is not a finite"),
         (CSV.replace(",3\n", "\n"), "row 2: 2 cells, but row 1 has 3"),
         (GERMAN.replace("1234", "1.234"), "row 2: `1.234,5` has both a point and a comma"),
@@ -102,6 +103,72 @@ def test_faulty_tables_name_the_file_and_the_row(text, message, write):
     error = only_error(MAP + 'initial u = load("data.csv")', folder=write(text))
     assert error.message.startswith("`data.csv`")
     assert message in error.message
+
+
+@pytest.mark.parametrize("remark", [" # inlet", "# inlet, 2", "\t% inlet", " // inlet", " ! inlet"])
+def test_a_row_may_have_a_comment_beside_it(remark, write):
+    folder = write(f"7{remark}\n8\n9{remark}\n6")
+    analysis = analysed(ADVECTION + 'initial u = load("data.csv")', folder=folder)
+    assert (initial(analysis.model, X).tolist(), analysis.diagnostics) == ([[7, 8, 9, 6]], ())
+
+
+PAIR = LINE + "fields u[2]\ndt(u) = 0\n"
+COLUMN = 'transpose(load("data.csv"))[1]'
+
+
+@pytest.mark.parametrize("header", ["z,c", "# z,c", "x, c", "depth (m), c (m/s)", '"z","c"'])
+def test_two_names_make_two_columns(header, write):
+    folder = write(header + "\n10,340\n20,345\n30,350\n40,360")
+    only_error(ADVECTION + 'initial u = load("data.csv")', folder=folder)
+    model = model_of(f"{ADVECTION}initial u = {COLUMN}", folder=folder)
+    assert initial(model, X).tolist() == [[340, 345, 350, 360]]
+
+
+def test_a_name_and_its_unit_make_one_column(write):
+    folder = write("Pressure, kPa\n0,5\n1,05\n2,5\n3,5")
+    model = model_of(ADVECTION + 'initial u = load("data.csv")', folder=folder)
+    assert initial(model, X).tolist() == [[0.5, 1.05, 2.5, 3.5]]
+
+
+CENTRED = "0.125,7\n0.375,8\n0.625,9\n0.875,6\n"
+BACKWARDS = "0.875,7\n0.625,8\n0.375,9\n0.125,6\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "model", "value", "words"),
+    [
+        ("7.5 inlet\n7\n8\n9\n6", ADVECTION, "{}", "row 1 of `data.csv` is skipped as a title"),
+        ("0,1\n" + CENTRED, ADVECTION, COLUMN, "skipped as the labels of a data frame"),
+        ("0\n7.0\n8.0\n9.0\n6.0", ADVECTION, "{}", "skipped as the labels of a data frame"),
+        ("0,1\n5.0,8\n1.0,9\n2.0,6", PAIR, "{}", "looks like the labels of a data frame"),
+        (",0\n0,7\n1,8\n2,9\n3,6", PAIR, "{}", "row numbers in column 1"),
+        (",0\n0,7\n1,8\n2,9\n3,6", ADVECTION, COLUMN, None),
+        ("X (m),u\n" + CENTRED, PAIR, "{}", "become values of `u`"),
+        ("x,u\n" + CENTRED, PAIR, "2*{}", "become values of `u`"),
+        (CENTRED, PAIR, "{}", "become values of `u`"),
+        ("x,u\n" + CENTRED, ADVECTION, "transpose({})[0]", "become values of `u`"),
+        ("x,u\n" + CENTRED, ADVECTION, "exp(transpose({})[0])", None),
+        ("x,u\n" + CENTRED, ADVECTION, COLUMN, None),
+        ("x,u\n" + CENTRED, ADVECTION, '(2*load("data.csv", x))[1]', None),
+        ("# x u\n" + BACKWARDS, ADVECTION, COLUMN, "not the centres of the cells of `x`"),
+        (BACKWARDS, ADVECTION, COLUMN, "not the centres of the cells of `x`"),
+    ],
+)
+def test_doubts_about_a_table_read_by_position(text, model, value, words, write):
+    source = model + "initial u = " + value.format('load("data.csv")')
+    analysis = analysed(source, folder=write(text))
+    assert [words in each.message for each in analysis.diagnostics] == ([True] if words else [])
+    if value in ("{}", COLUMN):
+        assert initial(analysis.model, X)[-1, 1:].tolist() == [8, 9, 6]
+
+
+def test_components_that_could_come_first_or_last(write):
+    array = np.arange(16.0).reshape(4, 4)
+    text = LINE + 'fields u[4]\ndt(u) = 0\nlet data = load("a.npy")\ninitial u = '
+    folder = write(array, "a.npy")
+    assert "also fits as [k, jx]" in analysed(text + "data", folder=folder).diagnostics[0].message
+    analysis = analysed(text + "[data[0], data[1], data[2], data[3]]", folder=folder)
+    assert (initial(analysis.model, X).tolist(), analysis.diagnostics) == (array.tolist(), ())
 
 
 def test_the_files_read_are_listed(write):
@@ -149,6 +216,13 @@ def test_a_vector_field_has_its_components_first_or_last(axis, write):
 def test_a_matrix(text, matrix, write):
     source = LINE + 'fields u[2]\ndt(u) + load("data.csv")*dx(u) = 0'
     assert model_of(source, folder=write(text)).system.matrices[0].tolist() == matrix
+
+
+def test_a_matrix_that_starts_like_a_data_frame(write):
+    source = (
+        LINE + 'fields u[4]\ndt(u) + kron(eye(2), load("data.csv"))*dx(u) = 0\ninitial u[0] = 1'
+    )
+    assert analysed(source, folder=write("0 1\n1 0")).diagnostics == ()
 
 
 def test_a_matrix_that_fits_the_grid_too_is_pointed_out(write):

@@ -4,10 +4,13 @@ import io
 import os
 import random
 import re
+import zipfile
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
+from scipy.io import savemat
 
 from tests.support.analysed import ADVECTION, PLANE, analysed
 
@@ -125,6 +128,15 @@ def test_generated_expressions(template):
     assert outcomes == {True, False}
 
 
+def mutated(rng, content):
+    data = bytearray(content)
+    for _ in range(rng.randint(1, 3)):
+        place = rng.randrange(len(data) + 1)
+        filler = rng.choice([rng.randbytes(1), bytes(rng.choices(b'019,;.\t\n" e-()|#', k=2)), b""])
+        data[place : place + rng.choice([0, 1, 2, 50])] = filler
+    return bytes(data)
+
+
 def npy(array):
     stream = io.BytesIO()
     np.save(stream, array)
@@ -146,15 +158,76 @@ def test_mutated_data_files(name, content, tmp_path):
     rng = random.Random(content)
     outcomes = set()
     for _ in range(100 * SCALE):
-        data = bytearray(content)
-        for _ in range(rng.randint(1, 3)):
-            place = rng.randrange(len(data) + 1)
-            filler = rng.choice(
-                [rng.randbytes(1), bytes(rng.choices(b'019,;.\t\n" e-()|#', k=2)), b""]
-            )
-            data[place : place + rng.choice([0, 1, 2, 50])] = filler
-        (tmp_path / name).write_bytes(data)
+        (tmp_path / name).write_bytes(mutated(rng, content))
         outcomes.add(
             check(f'{ADVECTION}fields v[2]\ndt(v) = 0\ninitial v = load("{name}")', tmp_path)
+        )
+    assert outcomes == {True, False}
+
+
+def written(name):
+    """A small file with the values `u` at the positions `x` and `y`."""
+    arrays = {"x": [0, 1, 0, 1.0], "y": [0, 0, 1, 1.0], "u": [1, 2, 3, 4.5]}
+    rows = [list(arrays), *zip(*arrays.values(), strict=True)]
+    stream = io.BytesIO()
+    if name.endswith(".npz"):
+        np.savez(stream, **arrays)
+    elif name.endswith(".mat"):
+        options = {"do_compression": "packed" in name, "format": "4" if "old" in name else "5"}
+        savemat(stream, arrays | {"note": "text", "z": 1j}, **options)
+    elif name.endswith(".xlsx"):
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(stream)
+    else:
+        stream.write("\n".join(",".join(map(str, row)) for row in rows).encode())
+    return stream.getvalue()
+
+
+def mutated_inside(rng, content):
+    """Damages a member of a zip file, which its checksum would otherwise give away."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(stream, "w") as new:
+        victim = rng.choice(old.namelist())
+        for name in old.namelist():
+            new.writestr(name, mutated(rng, old.read(name)) if name == victim else old.read(name))
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.npz", "a.mat", "packed.mat", "old.mat", "a.xlsx"])
+def test_mutated_files_with_names(name, tmp_path):
+    rng, content = random.Random(name), written(name)
+    outcomes = set()
+    for _ in range(40 * SCALE):
+        place = rng.randrange(len(content))
+        damaged = [
+            mutated(rng, content),
+            content[:place] + rng.randbytes(1) + content[place + 1 :],
+            *([mutated_inside(rng, content)] if content.startswith(b"PK") else []),
+        ]
+        (tmp_path / name).write_bytes(rng.choice(damaged))
+        text = f'{PLANE}fields u\ndt(u) = 0\ninitial u = load("{name}", "u")'
+        outcomes.add(check(text, tmp_path))
+    assert outcomes == {True, False}
+
+
+def test_arrays_and_positions_of_any_shape(tmp_path):
+    rng = np.random.default_rng(0)
+    pool = [0, 0.125, 0.25, 0.5, 0.5 + 1e-15, 0.75, 1, -3, 1e-300, 1e308, -1e308]
+    shapes = [(), (2,), (3,), (4,), (4,), (5,), (12,), (4, 3), (3, 4), (4, 4), (2, 4, 3)]
+
+    def array():
+        shape = shapes[rng.integers(len(shapes))]
+        return (
+            rng.choice(pool, shape) if rng.random() < 0.4 else np.sort(rng.random((*shape, 1)), 0)
+        )
+
+    outcomes = set()
+    for _ in range(100 * SCALE):
+        np.savez(tmp_path / "a.npz", u=array(), **{n: array() for n in "xy" if rng.random() < 0.8})
+        axes = rng.choice(["", "", ", x", ", y, x"])
+        outcomes.add(
+            check(f'{PLANE}fields u\ndt(u) = 0\ninitial u = load("a.npz", "u"{axes})', tmp_path)
         )
     assert outcomes == {True, False}

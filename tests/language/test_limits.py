@@ -1,7 +1,10 @@
 import io
+import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
+from scipy.io import savemat
 
 from hypq.diagnostics import ModelError
 from hypq.model.formula import evaluate
@@ -82,3 +85,53 @@ def test_large_data_is_refused_unread(tmp_path):
             stream.write(header.getvalue())
             stream.truncate(size)
         assert "limit" in only_error(f'{ADVECTION}let a = load("{name}")', folder=tmp_path).message
+
+
+def refusal_of(path):
+    model = f'{ADVECTION}axis y in [0, 1] cells 2\ninitial u = load("{path.name}", "u")'
+    return only_error(model, folder=path.parent).message
+
+
+@pytest.mark.parametrize("name", ["a.npz", "a.mat", "a.xlsx"])
+def test_a_small_file_that_unpacks_to_a_large_one(name, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "WORKBOOK_BYTES" if name == "a.xlsx" else "ARCHIVE_BYTES", 2**20)
+    with open(tmp_path / name, "wb") as stream:
+        if name == "a.mat":
+            savemat(stream, {"u": np.zeros(2**17)}, do_compression=True)
+        else:
+            np.savez_compressed(stream, u=np.zeros(2**17))
+    assert "over the limit of 1 MiB" in refusal_of(tmp_path / name)
+
+
+def test_an_archive_of_many_members(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.npz", "w") as archive:
+        for number in range(limits.ARCHIVE_MEMBERS + 1):
+            archive.writestr(f"{number}.npy", "")
+    assert "limit of 1024 members" in refusal_of(tmp_path / "a.npz")
+
+
+def test_a_sheet_with_one_distant_cell(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["XFD1000"] = 1
+    book.save(tmp_path / "a.xlsx")
+    assert f"limit of {limits.WORKBOOK_CELLS} cells" in refusal_of(tmp_path / "a.xlsx")
+
+
+def test_many_scattered_points(tmp_path):
+    x, y = np.random.default_rng(0).random((2, limits.SCATTERED_POINTS + 1))
+    np.savez(tmp_path / "a.npz", x=x, y=y, u=x)
+    assert "scattered points" in refusal_of(tmp_path / "a.npz")
+
+
+def test_named_data_is_not_spread_over_a_vast_grid(tmp_path):
+    np.savez(tmp_path / "a.npz", x=[0, 1], u=[1, 2])
+    model = ADVECTION.replace("cells 4", "cells 2^40") + 'initial u = load("a.npz", "u")'
+    assert "on this grid" in only_error(model, folder=tmp_path).message
+
+
+def test_a_mat_file_with_a_type_that_would_crash_its_reader(tmp_path):
+    savemat(tmp_path / "a.mat", {"u": np.ones(4)})
+    content = bytearray((tmp_path / "a.mat").read_bytes())
+    content[-40:-38] = b"\xff\x7f"
+    (tmp_path / "a.mat").write_bytes(content)
+    assert "is damaged" in refusal_of(tmp_path / "a.mat")

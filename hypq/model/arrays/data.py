@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,18 +16,38 @@ from hypq.model.system import Axis
 from hypq.model.values.tensors import Shape, Tensor
 from hypq.syntax import limits
 
+# Takes the message and the help of a warning.
+Warn = Callable[[str, str], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """A whole table as its file has it, and each row of `titles` that may name its columns.
+
+    `dropped_row` was skipped as a title though it starts with numbers, and `label_row` was read
+    as numbers though it may be a data frame's labels, `0,1,…`.
+    """
+
+    origin: str
+    values: Array = field(repr=False)
+    titles: tuple[tuple[str, ...], ...] = ()
+    dropped_row: int | None = None
+    label_row: int | None = None
+
 
 @dataclass(frozen=True, eq=False)
 class Data:
     """Finite numbers, with no dimension of length 1, from `place` in `origin`.
 
-    Rows of text such as `0,5` are two columns in `array`, and one in `decimals`.
+    Rows of text such as `0,5` are two columns in `array`, and one in `decimals`. `listing` is the
+    table that the numbers are all or part of.
     """
 
     array: Array = field(repr=False)
     origin: str
     place: str = ""
     decimals: Array | None = field(default=None, repr=False)
+    listing: Listing | None = None
 
     @property
     def described(self) -> str:
@@ -74,7 +94,12 @@ def as_cells(data: Data, axes: Sequence[Axis], along: Sequence[int]) -> Tensor |
     shape = array.shape[len(grid) :]
     if len(shape) > 2 or max(shape, default=1) > limits.COMPONENTS:
         return None
-    edges = tuple(uniform_mesh(axes[a]).edges for a in along)
+    return tabulated(array, along, [uniform_mesh(axes[a]).edges for a in along])
+
+
+def tabulated(array: Array, along: Sequence[int], edges: Sequence[Array]) -> Tensor:
+    """Constant between `edges`. The first dimensions are the axes `along`, the rest components."""
+    shape = array.shape[len(along) :]
 
     def table(values: Array) -> Formula:
         if (values == values.flat[0]).all():
@@ -100,6 +125,9 @@ def advice(data: Data, axes: Sequence[Axis], shape: Shape = ()) -> str:
     if len(grid) > 1 and len(found) == 1 and found[0] in grid:
         along = axes[grid.index(found[0])].name
         return f'{wanted}; for values along one axis, name it: `load("file", {along})`'
+    if data.listing and (titled := [row for row in data.listing.titles if len(row) > 1]):
+        call = f'load("file", "{titled[-1][-1][:40]}")'
+        return f"{wanted}; or name the positions like the axes, and take a column with `{call}`"
     if len(grid) == 1 and len(found) == 2 and found[0] == grid[0] and not shape:
         return f"{wanted}; `transpose(…)[k]` picks column k"
     return wanted

@@ -1,109 +1,89 @@
-"""Tables of numbers in text, as programs and spreadsheets in any locale write them."""
+"""Tables of numbers in text, read by position."""
 
 from __future__ import annotations
 
-import cmath
-import csv
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import islice, pairwise
-from typing import NamedTuple
+from itertools import pairwise, takewhile
 
-import numpy as np
-
-from hypq.model.arrays.data import Data, checked
-from hypq.model.faults import Fault, counted
-from hypq.model.formula import Array
-from hypq.syntax import limits
-
-_PLAIN = {
-    **str.maketrans("−–\xa0\u202f", "--  ", "\ufeff\u200b"),
-    **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full-width forms
-}
-_UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
-_REAL = re.compile(rf"[-+]?{_UNSIGNED}")
-_COMPLEX = re.compile(rf"(?:[-+]?{_UNSIGNED}(?=[-+]))?[-+]?{_UNSIGNED}[ij]")
-_WITH_COMMA = re.compile(r"[-+]?[0-9]+(?:,[0-9]+)?(?:[eE][-+]?[0-9]+)?")
-# Cells that are data, if faulty data, and so never part of a title.
-_DATA_LIKE = re.compile(
-    r"(?i)[-+(]*[.,]?[0-9][-+0-9.,eij()%' ]*|[-+]?(nan|inf|infinity|∞)|n/?a|null|none|#\S+[!?]|#n/a"
+from hypq.model.arrays.columns import headings
+from hypq.model.arrays.data import Data, Listing, checked
+from hypq.model.arrays.rows import (
+    DATA_LIKE,
+    NUMBER_FIRST,
+    Row,
+    filled_lines,
+    is_comment,
+    numbers,
+    plain_numbers,
+    split,
+    without_remark,
 )
-_FILLED = re.compile(r'[^\s,;"`]')
-_NUMBER_FIRST = re.compile(r'[\s"(,;|]*[-+]?\.?[0-9]')
-_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+from hypq.model.faults import Fault, counted
 
-
-class _Row(NamedTuple):
-    number: int
-    cells: list[str]
+_WITH_COMMA = re.compile(r"[-+]?[0-9]+(?:,[0-9]+)?(?:[eE][-+]?[0-9]+)?")
+_PAIR = re.compile(r"[^\s,]+,[^\s,]+")
+# Lines above the numbers that may name the columns, or give their units.
+_HEADINGS = 3
 
 
 # The editor asks again at each keystroke.
 @lru_cache(maxsize=4)
 def read_table(text: str, origin: str) -> Data:
     """Raises Fault with the row, counted as a line of the file."""
-    if "\0" in text:
-        raise Fault(f"{origin} is not a text file", "export it as CSV, or save it as .npy")
-    text = (text if text.isascii() else text.translate(_PLAIN)).replace("\r\n", "\n")
-    text = text.replace("\r", "\n").rstrip("\x1a")
-    _check_size(text, origin)
-    lines = [
-        (number, line)
-        for number, line in enumerate(text.split("\n"), 1)
-        if _FILLED.search(line) and not _is_comment(line.lstrip())
+    filled = filled_lines(text, origin)
+    lines = [(number, without_remark(line)) for number, line in filled if not is_comment(line)]
+    top = [line for _, line in takewhile(lambda each: not NUMBER_FIRST.match(each[1]), filled)]
+    delimiter, may_be_decimal = _delimiter([line for _, line in lines], top[-1] if top else "")
+    rows = [Row(number, split(line, delimiter, number, origin)) for number, line in lines]
+    rows = _without_titles(rows, delimiter, origin)
+    if _labels_a_frame(rows):
+        rows = rows[1:]
+    above = [line for number, line in filled if number < rows[0].number]
+    titles = [
+        Row(0, cells)
+        for line in above[-_HEADINGS:]
+        for cells in headings(line, len(rows[0].cells), delimiter)
     ]
-    delimiter, may_be_decimal = _delimiter([line for _, line in lines])
-    rows = [_Row(number, _split(line, delimiter, number, origin)) for number, line in lines]
-    rows = _without_margins(_without_titles(rows, delimiter, origin))
-    commas = [(row, cell) for row in rows for cell in row.cells if "," in cell]
-    for row, cell in commas:
-        if "." in cell and _DATA_LIKE.fullmatch(cell):
-            raise Fault(
-                f"{origin}, row {row.number}: `{cell[:30]}` has both a point and a comma",
-                "write numbers with no thousands separators",
-            )
-    if delimiter != ";" and commas and all(_THOUSANDS.fullmatch(cell) for _, cell in commas):
-        row, cell = commas[0]
-        raise Fault(
-            f"{origin}, row {row.number}: the comma in `{cell}` may mark decimals or thousands",
-            "write numbers with a decimal point, and no thousands separators",
-        )
-    data = checked(_numbers(rows, commas[0][0] if commas else None, origin), origin)
+    rows, titles = _without_margins(rows, titles)
+    width = _width(rows, origin)
+    values = numbers(rows, range(width), delimiter, origin)
+    data = checked(values, origin)
+    decimals = None
+    if may_be_decimal and data.array.shape[1:] == (2,):
+        decimals = plain_numbers([".".join(row.cells) for row in rows])
+    dropped = (n for n, line in lines if n < rows[0].number and _opens_with_numbers(line, width))
+    listing = Listing(
+        origin,
+        values,
+        tuple(tuple(row.cells) for row in titles),
+        dropped_row=next(dropped, None),
+        label_row=rows[0].number if _may_be_labels(rows) else None,
+    )
+    return replace(data, place=_place(rows), decimals=decimals, listing=listing)
+
+
+def _place(rows: Sequence[Row]) -> str:
     first, last = rows[0].number, rows[-1].number
     place = f" in row {first}" if first == last else f" in rows {first} to {last}"
     # In a single column, an empty cell cannot be told from a blank row.
     skipped = next((a.number + 1 for a, b in pairwise(rows) if b.number > a.number + 1), None)
     place += f" (row {skipped} has none)" if skipped else ""
-    if commas and len(rows[0].cells) == 1:
+    if len(rows[0].cells) == 1 and any("," in row.cells[0] for row in rows):
         whole = next((row.number for row in rows if "," not in row.cells[0]), None)
         place += f" (with decimal commas, since row {whole} has one cell)" if whole else ""
-    decimals = None
-    if may_be_decimal and data.array.shape[1:] == (2,):
-        decimals = _plain_numbers([".".join(row.cells) for row in rows])
-    return replace(data, place=place, decimals=decimals)
+    return place
 
 
-def _check_size(text: str, origin: str) -> None:
-    cells = islice(re.finditer(r"[\n;,|\t]\s?| +", text), 2 * limits.TEXT_DATA_ENTRIES, None)
-    if text.count("\n") > limits.TEXT_DATA_ENTRIES + 100 or next(cells, None):
-        raise Fault(
-            f"{origin} holds more than the limit of {limits.TEXT_DATA_ENTRIES} numbers for text",
-            "save it as .npy, with `numpy.save`",
-        )
-
-
-def _is_comment(line: str) -> bool:
-    return line.startswith(("#", "%")) and not _DATA_LIKE.match(line)
-
-
-def _delimiter(lines: Sequence[str]) -> tuple[str | None, bool]:
+def _delimiter(lines: Sequence[str], heading: str) -> tuple[str | None, bool]:
     """The delimiter, None for spaces, and whether commas may be decimal ones after all.
 
     Judges by the lines that begin with a number, less the first, since a title may hold anything.
+    `heading` is the line above them.
     """
-    body = [line.strip() for line in lines if _NUMBER_FIRST.match(line)]
+    body = [line.strip() for line in lines if NUMBER_FIRST.match(line)]
     text = re.sub(r'"[^"\n]*"', "0", "\n".join(body[len(body) > 2 :]))
     for mark in (";", "|"):
         if mark in text:
@@ -114,47 +94,67 @@ def _delimiter(lines: Sequence[str]) -> tuple[str | None, bool]:
         return None, False
     if not all(map(_WITH_COMMA.fullmatch, text.split())):
         return ",", False
+    if _names_two_columns(heading) and all(map(_PAIR.fullmatch, text.split("\n"))):
+        return ",", False
     # `0,5` is one number or two. More on the line, `-0,5`, `1,05` or a plain `1` shows it is one.
     if re.search(r" |^-0,|,0[0-9]|^[^,\n]+$", text, re.MULTILINE):
         return None, False
     return ",", True
 
 
-def _split(line: str, delimiter: str | None, number: int, origin: str) -> list[str]:
-    if delimiter is None:
-        return [word.strip('"') for word in line.split()]
-    if '"' not in line:
-        return [cell.strip() for cell in line.split(delimiter)]
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error as error:
-        raise Fault(f"{origin}, row {number}: {error}", "export the table again as CSV") from None
-    return [cell.strip() for cell in cells]
+def _names_two_columns(heading: str) -> bool:
+    """True of `depth,vp` and `z (m), c (m/s)`, but not of prose such as `Pressure, kPa`."""
+    bare, units = re.subn(r"\([^()]*\)|\[[^\[\]]*\]", "", heading.lstrip("#% ")[:400])
+    names = re.sub(r'"[^"]*"', "name", bare).split(",")
+    return len(names) == 2 and all(map(str.strip, names)) and (names[1][0] != " " or units > 1)
 
 
-def _without_titles(rows: list[_Row], delimiter: str | None, origin: str) -> list[_Row]:
+def _without_titles(rows: list[Row], delimiter: str | None, origin: str) -> list[Row]:
     """Drops leading rows of words. One with numbers too is kept if it is as wide as the table."""
     width = sum(map(bool, rows[-1].cells)) if rows else 0
     for first, row in enumerate(rows):
         cells = [cell for cell in row.cells if cell]
-        numeric = [bool(_DATA_LIKE.fullmatch(cell)) for cell in cells] or [False]
+        numeric = [bool(DATA_LIKE.fullmatch(cell)) for cell in cells] or [False]
         in_table = len(cells) == width and any(numeric) and (delimiter is not None or numeric[0])
         if all(numeric) or in_table:
             return rows[first:]
     raise Fault(f"{origin} holds no numbers", "write one row of the array a line")
 
 
-def _without_margins(rows: list[_Row]) -> list[_Row]:
+def _opens_with_numbers(line: str, width: int) -> bool:
+    words = re.split(r"[\s,;|]+", line.strip())
+    return len(words) >= width and all(map(NUMBER_FIRST.match, words[:width]))
+
+
+def _labels_a_frame(rows: Sequence[Row]) -> bool:
+    """Whether the first row is `,0,1`, which pandas writes above an index and unnamed columns."""
+    first = rows[0].cells
+    labels = ["", *map(str, range(len(first) - 1))]
+    return len(rows) > 1 and len(first) > 1 and first == labels and bool(rows[1].cells[0])
+
+
+def _may_be_labels(rows: Sequence[Row]) -> bool:
+    """Whether the first row is `0,1,…`. A lone `0` counts only above numbers written as floats."""
+    first = rows[0].cells
+    if len(rows) < 2 or first != list(map(str, range(len(first)))):
+        return False
+    return len(first) > 1 or not any(row.cells[0].lstrip("+-").isdigit() for row in rows[1:])
+
+
+def _without_margins(rows: list[Row], titles: list[Row]) -> tuple[list[Row], list[Row]]:
     """Drops columns that are empty throughout at either side, as spreadsheets leave them."""
     if all(row.cells[0] and row.cells[-1] for row in rows):
-        return rows
+        return rows, titles
     filled = {k for row in rows for k, cell in enumerate(row.cells) if cell}
     start, end = min(filled, default=0), max(filled, default=0) + 1
-    return [_Row(row.number, row.cells[start:end]) for row in rows]
+
+    def cropped(some: list[Row]) -> list[Row]:
+        return [Row(row.number, row.cells[start:end]) for row in some]
+
+    return cropped(rows), cropped(titles)
 
 
-def _numbers(rows: Sequence[_Row], comma: _Row | None, origin: str) -> Array:
-    """`comma` is the first row with a decimal comma."""
+def _width(rows: Sequence[Row], origin: str) -> int:
     width = len(rows[0].cells)
     for row in rows:
         if len(row.cells) != width:
@@ -163,46 +163,4 @@ def _numbers(rows: Sequence[_Row], comma: _Row | None, origin: str) -> Array:
                 f"but row {rows[0].number} has {width}",
                 "give every row the same number of entries",
             )
-    plain = None if comma else _plain_numbers([cell for row in rows for cell in row.cells])
-    if plain is not None:
-        return plain.reshape(len(rows), width)
-    values: list[complex] = []
-    for row in rows:
-        for column, cell in enumerate(row.cells, 1):
-            value = None if comma and "." in cell else _number(cell.replace(",", "."))
-            if value is None or not cmath.isfinite(value):
-                raise _bad_cell(f"{origin}, row {row.number}, column {column}", cell, comma)
-            values.append(value)
-    return np.array(values).reshape(len(rows), width)
-
-
-def _plain_numbers(cells: Sequence[str]) -> Array | None:
-    """The quick way, for cells that all hold a finite real number in the usual form."""
-    if re.search(r"[^-+.0-9eE]", "".join(cells)):
-        return None
-    try:
-        values = np.array(cells, float)
-    except ValueError:
-        return None
-    return values if np.isfinite(values).all() else None
-
-
-def _number(cell: str) -> complex | None:
-    if _REAL.fullmatch(cell):
-        return float(cell.replace("d", "e").replace("D", "e"))
-    cell = cell.removeprefix("(").removesuffix(")").replace("+-", "-")
-    if _COMPLEX.fullmatch(cell):
-        return complex(cell.lower().replace("d", "e").replace("i", "j"))
-    return None
-
-
-def _bad_cell(place: str, cell: str, comma: _Row | None) -> Fault:
-    shown = f"`{cell}`" if len(cell) <= 30 else f"`{cell[:29]}…`"
-    if not cell:
-        return Fault(f"{place}: the cell is empty", "give a number there; write 0 for zero")
-    if comma and "." in cell and _DATA_LIKE.fullmatch(cell):
-        return Fault(
-            f"{place}: {shown} has a point, but row {comma.number} has a comma in a number",
-            "use one decimal mark throughout, and no thousands separators",
-        )
-    return Fault(f"{place}: {shown} is not a finite number", "write a number such as -1.5e-3")
+    return width

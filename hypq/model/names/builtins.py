@@ -65,9 +65,10 @@ FUNCTIONS = {
     "div": Function("div(v)", "The divergence of a vector, or of each row of a matrix."),
     "curl": Function("curl(E)", "The curl. Derivatives along missing axes are zero."),
     "load": Function(
-        "load(file, axis, …)",
-        "The array in an .npy, .csv, .tsv or .txt file: a matrix, or one entry a cell, "
-        "along the axes named if any are.",
+        "load(file, name, axis, …)",
+        "The column or array with that name, in quotes, at the positions that the file gives it. "
+        "With no name, the whole file: a matrix, or one entry a cell. Any axes are those of its "
+        "indices, in order. Reads .csv, .tsv, .txt, .dat, .xlsx, .npy, .npz and .mat.",
         most=None,
     ),
     **OBSERVERS,

@@ -16,6 +16,7 @@ from hypq.model.faults import AlreadyReported, Fault, ShapeFault
 from hypq.model.formula import Constant, Formula, is_zero
 from hypq.model.names.builtins import CONSTANTS, FUNCTIONS, OBSERVERS
 from hypq.model.names.resolver import takes
+from hypq.model.statements.loading import load
 from hypq.model.statements.scope import Scope, Value
 from hypq.model.values import matrices, tensors
 from hypq.model.values.calculus import Calculus, is_gradient
@@ -199,7 +200,7 @@ class Evaluator:
         if isinstance(value, Tensor):
             return tensors.pick(value, index)
         tensors.check_index(value.array.shape, index)
-        part = Data(value.array[index, ...], f"a part of {value.origin}")
+        part = Data(value.array[index, ...], f"a part of {value.origin}", listing=value.listing)
         return part if part.array.ndim else self.as_tensor(part, node.span)
 
     def _call(self, call: tree.Call) -> Value:
@@ -212,7 +213,7 @@ class Evaluator:
         if name in OBSERVERS or not takes(FUNCTIONS[name], len(nodes)):
             raise AlreadyReported
         if name == "load":
-            return self.scope.load(call)
+            return load(self.scope, call)
         if name == "eye":
             size = self.integer(nodes[0], "a matrix's size")
             if size < 1:
@@ -221,7 +222,8 @@ class Evaluator:
             return matrices.diagonal([ONE] * min(size, limits.MATRIX_SIDE + 1))
         values = list(map(self.value, nodes))
         if name == "transpose" and isinstance(values[0], Data):
-            return Data(values[0].array.T, f"the transpose of {values[0].origin}")
+            data = values[0]
+            return Data(data.array.T, f"the transpose of {data.origin}", listing=data.listing)
         arguments = [self.as_tensor(x, node.span) for x, node in zip(values, nodes, strict=True)]
         return self._function(call, *arguments)
 

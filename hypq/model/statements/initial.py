@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hypq.diagnostics import Diagnostic, refusal
+from hypq.diagnostics import Diagnostic, Span, refusal
 from hypq.model.algebra import ZERO, Sharing
-from hypq.model.arrays.data import Data, as_cells, as_constants, misfit
+from hypq.model.arrays.data import Data, as_constants, misfit
+from hypq.model.arrays.doubts import BY_NAME
 from hypq.model.faults import AlreadyReported, Fault, ShapeFault
-from hypq.model.formula import Formula
+from hypq.model.formula import Formula, nodes
 from hypq.model.names.symbols import line_of
 from hypq.model.statements.evaluator import Evaluator
 from hypq.model.statements.sampling import check_finite, is_zero_throughout
@@ -32,7 +33,9 @@ def read_initial(scope: Scope, statements: Sequence[tree.Statement]) -> tuple[Fo
             components, shape = _target(evaluator, statement, given)
             given.update(dict.fromkeys(components, statement))
             with evaluator.at(statement.value.span):
-                values = sharing.all(_formulas(evaluator, statement, shape))
+                values = _formulas(evaluator, statement, shape)
+                _check_labels(scope, values, statement)
+                values = sharing.all(values)
                 check_finite(scope, values, "the initial data")
             formulas[components.start : components.stop] = values
             sound += 1
@@ -74,7 +77,8 @@ def _formulas(
     value = evaluator.value(statement.value)
     if isinstance(value, Data) and not shape and len(evaluator.scope.grid) == 1:
         value = evaluator.scope.as_decimals(value, statement.value.span)
-    tensor = _fitted(value, shape, evaluator.scope) if isinstance(value, Data) else value
+    span = statement.value.span
+    tensor = _fitted(value, shape, evaluator.scope, span) if isinstance(value, Data) else value
     if not fits(tensor, shape):
         name = statement.field.text
         target = f"`{name}`" if statement.component is None else f"a component of `{name}`"
@@ -93,9 +97,21 @@ def _formulas(
     return [rest(entry) for entry in tensor.entries] * (size // len(tensor.entries))
 
 
-def _fitted(data: Data, shape: Shape, scope: Scope) -> Tensor:
+def _check_labels(
+    scope: Scope, formulas: Sequence[Formula], statement: tree.InitialStatement
+) -> None:
+    """Warns of a file's positions among a field's values. A formula may use them on purpose."""
+    for node in nodes(*formulas) if scope.labels else ():
+        if node in scope.labels:
+            described, is_picked = scope.labels[node]
+            if node in formulas or not is_picked:
+                message = f"{described} become values of `{statement.field.text}`"
+                scope.warner(statement.value.span)(message, BY_NAME)
+
+
+def _fitted(data: Data, shape: Shape, scope: Scope, span: Span) -> Tensor:
     axes = scope.grid
-    cells = as_cells(data, axes, range(len(axes)))
+    cells = scope.cells(data, range(len(axes)), span)
     if cells is not None and cells.shape in (shape, () if shape == (1,) else shape):
         return cells
     # One number for each component is the same in every cell.

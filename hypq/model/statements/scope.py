@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from hypq.diagnostics import Diagnostic, ModelError, Span, refusal
-from hypq.model.arrays import files
-from hypq.model.arrays.data import Data, as_cells, as_constants, misfit
+from hypq.diagnostics import Diagnostic, ModelError, Span
+from hypq.model.arrays import doubts
+from hypq.model.arrays.data import Data, Warn, as_cells, as_constants, misfit
+from hypq.model.arrays.files import Contents
 from hypq.model.faults import AlreadyReported, Fault
-from hypq.model.formula import Coordinate
+from hypq.model.formula import Array, Coordinate, Formula, Table
 from hypq.model.names.symbols import Symbol
 from hypq.model.system import Axis, Field
 from hypq.model.values.linear import component
@@ -35,8 +36,17 @@ class Scope:
         self.axis_numbers = {name: number for number, name in enumerate(names)}
         written = sum(tree.keyword(statement) == "axis" for statement in syntax.statements)
         self.axes_are_named = 0 < written == len(names) <= limits.AXES
-        self.files: dict[Path, Data] = {}
-        self._folder = folder
+        self.files: dict[Path, Contents] = {}
+        self.folder = folder
+        # Tables that hold a file's positions: what they are, and whether the model picked them out.
+        self.labels: dict[Formula, tuple[str, bool]] = {}
+        closed = {
+            statement.axis.text
+            for statement in syntax.statements
+            if isinstance(statement, tree.BoundaryStatement)
+            and (statement.kind is None or statement.kind.text != "periodic")
+        }
+        self.periodic = {number for name, number in self.axis_numbers.items() if name not in closed}
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -79,42 +89,42 @@ class Scope:
         entries = [component(k, name.span) for k in field.components]
         return scalar(entries[0]) if field.size is None else vector(entries)
 
-    def load(self, call: tree.Call) -> Value:
-        file, *named = call.arguments
-        if not isinstance(file, tree.String):
-            raise refusal(file.span, "`load` needs a file's name", 'write `load("file.csv")`')
-        along: list[int] = []
-        for node in named:
-            number = self.axis_numbers.get(node.text) if isinstance(node, tree.Name) else None
-            if number is None or number in along:
-                message = "after the file, `load` takes the names of axes, each once"
-                raise refusal(node.span, message, 'write `load("file.csv", x)`')
-            along.append(number)
-        path = self._folder / file.text.replace("\\", "/")
-        if path not in self.files:
-            self.files[path] = files.load(path, f"`{file.text}`")
-        data = self.files[path]
-        if not along:
-            return data
-        if self.axes is None:
-            raise Fault("an axis or a field's size cannot depend on the cells", "give a number")
-        self._spend_on(data)
-        cells = as_cells(self._as_meant(data, call.span), self.grid, along)
+    def warner(self, span: Span) -> Warn:
+        return lambda message, help: self.diagnostics.append(
+            Diagnostic(span, message, help, "warning")
+        )
+
+    def is_matrix(self, data: Data) -> bool:
+        """Whether the array is square, and of the size of a field or of all components."""
+        sizes = {len(self.component_names), *(f.size for f in (self.fields or {}).values())}
+        shape = data.array.shape
+        return len(shape) == 2 and shape[0] == shape[1] and shape[0] in sizes
+
+    def cells(self, data: Data, along: Sequence[int], span: Span) -> Tensor | None:
+        """As `as_cells`, and warns where the array itself suggests another reading."""
+        cells = as_cells(data, self.grid, along)
         if cells is None:
-            raise misfit(data, [self.grid[a] for a in along])
+            return None
+        used, warn = [self.grid[a] for a in along], self.warner(span)
+        labels = list(doubts.labels(data.listing, self.grid, used))
+        doubts.check_index_order(data, used, warn)
+        doubts.check_positions(labels, warn)
+        for entry in cells.entries:
+            for label in labels:
+                if isinstance(entry, Table) and label.is_in(entry):
+                    self.labels[entry] = label.described, not cells.shape and len(used) == 1
         return cells
 
     def interpret(self, data: Data, span: Span) -> Tensor:
         """One entry a cell if the array fits the grid, unless it also fits a field as a matrix."""
         axes = self.grid if self.axes is not None and data.array.ndim else ()
-        sizes = {len(self.component_names), *(f.size for f in (self.fields or {}).values())}
-        shape = data.array.shape
-        is_matrix = len(shape) == 2 and shape[0] == shape[1] and shape[0] in sizes
-        self._spend_on(data)
-        data = data if is_matrix or len(axes) != 1 else self._as_meant(data, span)
-        cells = as_cells(data, axes, range(len(axes))) if axes else None
-        if cells is not None and not is_matrix:
-            return cells
+        is_matrix = self.is_matrix(data)
+        self.spend_on(data.array)
+        if axes and not is_matrix:
+            data = self.as_meant(data, span) if len(axes) == 1 else data
+            if cells := self.cells(data, range(len(axes)), span):
+                return cells
+        cells = as_cells(data, axes, range(len(axes))) if axes and is_matrix else None
         if cells is not None and not cells.shape:
             names = ", ".join(axis.name for axis in axes)
             message = f"{data.origin} is read as a matrix, though it also fits the grid"
@@ -128,16 +138,16 @@ class Scope:
 
     def as_decimals(self, data: Data, span: Span) -> Data:
         """For a use that takes one column, where the commas may be decimal ones."""
-        if data.decimals is None:
+        if data.decimals is None or doubts.names_an_axis(data.listing, list(self.axis_numbers)):
             return data
         message = f"the commas in {data.origin} are read as decimal commas, in one column"
         help = "write them as points; if there are two columns, `transpose(…)[1]` is the second"
         self.diagnostics.append(Diagnostic(span, message, help, "warning"))
         return Data(data.decimals, data.origin, data.place)
 
-    def _as_meant(self, data: Data, span: Span) -> Data:
+    def as_meant(self, data: Data, span: Span) -> Data:
         has_pairs = any(field.size == 2 for field in (self.fields or {}).values())
         return data if has_pairs else self.as_decimals(data, span)
 
-    def _spend_on(self, data: Data) -> None:
-        self.arithmetic.spend(data.array.size // 1000)
+    def spend_on(self, array: Array) -> None:
+        self.arithmetic.spend(array.size // 1000)
