@@ -26,7 +26,7 @@ async function deactivate() {
 }
 
 function activate(context) {
-  const dataFiles = workspace.createFileSystemWatcher("**/*.{npy,csv,tsv,txt}");
+  const dataFiles = workspace.createFileSystemWatcher("**/*.{csv,tsv,txt,dat,xlsx,npy,npz,mat}");
   let started = start(dataFiles);
   const restart = workspace.onDidChangeConfiguration((event) => {
     if (!event.affectsConfiguration("hypq.path")) return;

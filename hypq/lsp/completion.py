@@ -18,7 +18,7 @@ from hypq.lsp.cursor import in_comment, open_brackets, statement_so_far
 from hypq.lsp.document import Document
 from hypq.lsp.values import summary
 from hypq.lsp.vocabulary import BOUNDARY_KINDS, ENDS, KEYWORDS
-from hypq.model.arrays.files import SUFFIXES
+from hypq.model.arrays.files import SUFFIXES, titles_in
 from hypq.model.names.builtins import CONSTANTS, FUNCTIONS, OBSERVERS, Function
 from hypq.syntax.tokens import Token
 
@@ -78,6 +78,8 @@ def _offers(document: Document, offset: int) -> tuple[int, Iterable[_Offer]]:
     typed = document.source.text[tokens[0].span.start : offset] if tokens else ""
     if path := re.search(r'\bload\(\s*"([^"\r\n]*/)?([^"/\r\n]*)\Z', typed):
         return offset - len(path[2]), _data_files(document, path[1] or "")
+    if name := re.search(r'\bload\(\s*"([^"\r\n]*)"\s*,\s*"([^"\r\n]*)\Z', typed):
+        return offset - len(name[2]), _data_names(document, name[1])
     if tokens and offset <= tokens[-1].span.end and tokens[-1].kind != "symbol":
         word = tokens.pop()
         is_word = word.kind in ("name", "keyword")
@@ -166,6 +168,11 @@ def _calls(known: Mapping[str, Function]) -> Iterator[_Offer]:
 
 def _words(meanings: Mapping[str, str]) -> Iterator[_Offer]:
     return (_Offer(word, Kind.EnumMember, meaning=meaning) for word, meaning in meanings.items())
+
+
+def _data_names(document: Document, file: str) -> list[_Offer]:
+    titles = titles_in(document.folder, file, vocabulary.axis_names(document.analysis))
+    return [_Offer(title, Kind.Field) for title in titles[:_FILES_LISTED] if '"' not in title]
 
 
 def _data_files(document: Document, folder: str) -> list[_Offer]:

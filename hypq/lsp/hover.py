@@ -13,6 +13,7 @@ from hypq.lsp.document import Document
 from hypq.lsp.vocabulary import BOUNDARY_KINDS, ENDS, KEYWORDS
 from hypq.model.analysis import Analysis
 from hypq.model.arrays.data import Data
+from hypq.model.arrays.files import titles_in
 from hypq.model.encoding import qubits_for
 from hypq.model.faults import counted
 from hypq.model.names.builtins import CONSTANTS
@@ -58,6 +59,8 @@ def _word(document: Document, token: Token, statement: tree.Statement | None) ->
     text, analysis = token.text, document.analysis
     if token.kind == "keyword" and text in KEYWORDS:
         return _Card(FORMS[text].replace("` or `", "`, `").split("`, `"), [KEYWORDS[text].meaning])
+    if token.kind == "string" and statement is not None:
+        return _file(document, token, statement)
     if token.kind != "name":
         return None
     symbol = document.mentions.get(token.span.start)
@@ -73,6 +76,18 @@ def _word(document: Document, token: Token, statement: tree.Statement | None) ->
     )
     if text in CONSTANTS and not (named and named.name.span == token.span):
         return _Card([text], [vocabulary.constant_meaning(CONSTANTS[text])])
+    return None
+
+
+def _file(document: Document, token: Token, statement: tree.Statement) -> _Card | None:
+    """On either text of a `load`: the names in its file."""
+    for node in tree.walk(*tree.children(statement)):
+        if isinstance(node, tree.Call) and any(x.span == token.span for x in node.arguments):
+            file, axes = node.arguments[0], vocabulary.axis_names(document.analysis)
+            if node.function.text == "load" and isinstance(file, tree.String):
+                titles = [f'"{title}"' for title in titles_in(document.folder, file.text, axes)]
+                meaning = "The names in the file. Those of axes are the positions of the others."
+                return _Card([values.listing(titles)], [meaning]) if titles else None
     return None
 
 

@@ -23,6 +23,7 @@ LAYOUTS = [
     ("dt (u)+A [0,1]*dx( u )=0", "dt(u) + A[0, 1]*dx(u) = 0\n"),
     ("boundary x . low :v[0]=0,p=0", "boundary x.low: v[0] = 0, p = 0\n"),
     ("time(if not(0<x<=1)then-1 else[2][0])", "time (if not (0 < x <= 1) then -1 else [2][0])\n"),
+    ('let c=load( "a.csv","c (m/s)" ,x)', 'let c = load("a.csv", "c (m/s)", x)\n'),
     ('let ρ=2 × load( " a  # b" )−1', 'let ρ = 2×load(" a  # b") − 1\n'),
     ("\n\n #a  \n\n\n\ntime 1\t#b\n\n", "#a\n\ntime 1  #b\n"),
     ("let a=1 # x\nlet 長さ=20 # y", "let a = 1      # x\nlet 長さ = 20  # y\n"),

@@ -75,6 +75,14 @@ def test_load_offers_data_files(editor, text, workspace):
     assert complete(editor, text, 'let a = load("absent/|')[1] == []
 
 
+def test_load_offers_and_shows_the_names_in_a_file(editor, text, workspace):
+    (workspace / "well.csv").write_text("depth;c (m/s)\n0;1500\n")
+    buffer, items = complete(editor, text, 'let a = load("well.csv", "c|")')
+    assert [item.label for item in items] == ["depth", "c (m/s)"]
+    assert buffer.edited([items[1].text_edit]).endswith('load("well.csv", "c (m/s)")')
+    assert '"depth", "c (m/s)"' in buffer.ask("hover", '"we|ll.csv"').contents.value
+
+
 @pytest.mark.parametrize(
     ("line", "label", "parameter"),
     [
@@ -82,6 +90,8 @@ def test_load_offers_data_files(editor, text, workspace):
         ("let 𝜆 = atan2(sin(𝜉), (1 + |", "atan2(y, x)", "x"),
         ("let 𝜆 = kron([1, 2,\r\n  |", "kron(A, B)", "A"),
         ("let 𝜆 = max(1, 2, 3, 4, |)", "max(a, b, …)", "…"),
+        ('let 𝜆 = load("a.csv", |', "load(file, name, axis, …)", "name"),
+        ('let 𝜆 = load("a.csv", 𝜉|', "load(file, name, axis, …)", "axis"),
         ("let 𝜆 = abs(d𝜉(|))", "d𝜉(u)", "u"),
     ],
 )

@@ -44,6 +44,7 @@ const expectations = [
   ["boundary x.low: open  # out", "constant.language", ["low", "open"]],
   ["boundary x: open = 0", "constant.language", []],
   ['initial u = load("#1.csv")  # "a"', "string", ['"#1.csv"']],
+  ['let c = load("a.mat", "c (m/s)", x)', "string", ['"a.mat"', '"c (m/s)"']],
   ['initial u = load("#1.csv")  # "a"', "comment", ['# "a"']],
 ];
 for (const [line, scope, expected] of expectations) {
