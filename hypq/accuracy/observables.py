@@ -93,7 +93,8 @@ class _Predictor:
         # Of the ways to read the true solution, the one that has converged best.
         pairs = [(fine.value(rule), coarse.value(rule)) for rule in rules]
         true, rougher = min(pairs, key=lambda pair: abs(pair[0] - pair[1]))
-        allowed = abs(true - rougher) + self._emulated.change(observable, self._distance)
+        # Data that jumps converges slowly and unevenly, so the last change counts twice.
+        allowed = 2 * abs(true - rougher) + self._emulated.change(observable, self._distance)
         if not isinstance(observable, Integral):
             inside = self._inside(fine) if isinstance(observable, Mean) else 1.0
             allowed += scale * min(1.0, self._unresolved / inside)

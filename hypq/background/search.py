@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hypq.background.residual import Residuals
-from hypq.model.algebra import ONE
+from hypq.model.algebra import ONE, ZERO
 from hypq.model.formula import Apply, Array, Formula, Table, evaluate, nodes
 from hypq.model.media.factors import product
 from hypq.model.quadrature import UnresolvedError
@@ -134,6 +134,10 @@ def _summands(formula: Formula) -> list[tuple[int, Formula]]:
                     found = [(c * d, product([f, g])) for c, f in a for d, g in b]
                 case "div", [a, _] if len(a) > 1:
                     found = [(c, Apply("div", (each, node.operands[1]))) for c, each in a]
+                case "if", [_, a, b] if len(a) + len(b) > 2:
+                    test = node.operands[0]
+                    found = [(c, Apply("if", (test, each, ZERO))) for c, each in a]
+                    found += [(c, Apply("if", (test, ZERO, each))) for c, each in b]
         sums[node] = found if 0 < len(found) <= _MOST_TERMS else [(1, node)]
     return sums[formula]
 

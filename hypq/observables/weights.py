@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -23,6 +23,11 @@ _BATCH_POINTS = 1 << 20
 
 def averages(formula: Formula, meshes: Sequence[Mesh]) -> Array:
     """A formula's cell averages, with one entry along each axis that it does not use."""
+    return _averages(formula, tuple(meshes))
+
+
+@lru_cache(maxsize=8)
+def _averages(formula: Formula, meshes: tuple[Mesh, ...]) -> Array:
     edges = [
         mesh.edges if axis in formula.axes else np.array([float(mesh.low), float(mesh.high)])
         for axis, mesh in enumerate(meshes)

@@ -55,6 +55,13 @@ def field_figures(result, true, background_is_out):
     return float(error / size), result.predicted_error, float(true.accuracy / size + ROUNDING)
 
 
+def moves(true):
+    """False where the drawn wave lies in fields of no speed, so that there is nothing to hide."""
+    start, end = (each.ravel() for each in (true.start, true.wave))
+    growth = np.vdot(start, end).real / np.vdot(start, start).real
+    return growth <= 0 or np.linalg.norm(end - growth * start) > 1e-6 * np.linalg.norm(end)
+
+
 def compare(problem, result, header):
     """The verdict on a result."""
     true = truth(problem, [cell_edges(axis) for axis in header["axes"]])
@@ -71,7 +78,7 @@ def compare(problem, result, header):
             faults.append(f"{label}: no prediction, error {error:.3g}")
         elif not error <= MARGIN * predicted + accuracy:
             faults.append(f"{label}: error {error:.3g} ± {accuracy:.1g}, predicted {predicted:.3g}")
-    if not background_is_out and true.dominance > HIDING:
+    if not background_is_out and true.dominance > HIDING and moves(true):
         faults.append(f"a background of {true.dominance:.3g} times the wave was left in")
     messages = [warning.message for warning in result.warnings]
     if messages:

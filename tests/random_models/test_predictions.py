@@ -10,7 +10,7 @@ import pytest
 from tests.random_models.draw import draw
 from tests.random_models.judge import judge
 
-FOUND = []
+FOUND = [10, 96, 360, 612, 678, 807, 819, 826, 860, 889, 1000, 1030]
 SEEDS = sorted({*range(int(os.environ.get("HYPQ_MODELS", 30))), *FOUND})
 
 

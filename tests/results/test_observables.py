@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
 
 import numpy as np
 import pytest
@@ -99,8 +98,7 @@ def test_40000_shots_lie_within_four_standard_errors_and_a_seed_repeats_them(cas
     assert simulate(text, Settings(40_000, 2)).observables != result.observables
 
 
-def test_error_bars_have_the_right_coverage(case, monkeypatch):
-    monkeypatch.setattr(weights, "averages", cache(weights.averages))
+def test_error_bars_have_the_right_coverage(case):
     circuit, header, _, expected = case
     shots, trials, rng = 1000, 400, np.random.default_rng(0)
     measurements = plan_measurements(header, shots)
