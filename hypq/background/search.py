@@ -22,7 +22,7 @@ from hypq.model.system import Model
 from hypq.observables.continuous import energy, summed, times
 
 # A steady part hides the wave if its norm is over this many times the wave's.
-HIDING_RATIO = 4
+HIDING_RATIO = 10
 # A part counts as steady if in the whole time it changes by less than this share of the wave.
 _MOST_DRIFT = 1e-4
 # Below this share of the data, what moves is rounding.

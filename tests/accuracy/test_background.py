@@ -70,7 +70,7 @@ def test_the_text_holds_the_wave_alone_and_its_header_the_rest(tmp_path):
     assert relative(np.load(tmp_path / "air.npz")["p"] - LEVEL, halves(20)[0]) < 1e-4
 
 
-@pytest.mark.parametrize("data", ["g", "1 + 3*g", "2 + sin(2*pi*x)", "7", "x < 0.9"])
+@pytest.mark.parametrize("data", ["g", "1 + g/2", "2 + sin(2*pi*x)", "7", "x < 0.9"])
 def test_other_data_keeps_its_state_and_format(data):
     header = header_of(hypq.compile_source(f"{AIR}initial p = {data}").qasm)
     assert (header["background"], header["format"]) == (None, 1)

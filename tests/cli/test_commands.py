@@ -92,7 +92,9 @@ def test_json_gives_values_and_with_shots_their_errors():
     Path("pipe.hyp").write_text(PIPE + "observe turned = integral(i*p)")
     exact = json.loads(invoke("run", "pipe.hyp", "--json").stdout)["observables"]
     assert exact["left"] == pytest.approx({"value": 0.5, "predicted_error": 0}, abs=1e-3)
-    assert exact["turned"] == pytest.approx({"value": 0, "imag": (np.pi / 40) ** 0.5}, abs=1e-3)
+    assert exact["turned"] == pytest.approx(
+        {"value": 0, "imag": (np.pi / 40) ** 0.5, "predicted_error": 0}, abs=1e-3
+    )
     command = ("run", "pipe.hyp", "--json", "--shots", 400, "--seed", 7)
     sampled = invoke(*command).stdout
     assert json.loads(sampled)["observables"]["left"]["stderr"] == pytest.approx(0.025, rel=0.02)

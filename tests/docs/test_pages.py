@@ -43,6 +43,7 @@ def scratch(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", pages_with("hyp", "python", "sh"))
+@pytest.mark.slow
 def test_code_blocks_run(page, scratch):
     """In order. A model that names itself is saved under that name, for the blocks after it."""
     namespace = {"__name__": "__main__"}

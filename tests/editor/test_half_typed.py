@@ -35,6 +35,7 @@ def faults(text, folder):
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_every_prefix_of_every_example(path):
     text = path.read_text(encoding="utf-8")
     found = [faults(text[:n], path.parent) for n in range(len(text) + 1)]

@@ -13,6 +13,7 @@ from scipy.linalg import sqrtm
 import hypq
 from hypq.reports.verification import verify
 from tests.support.oracle import exact, random_unitary, relative, stacked
+from tests.support.tools import quick_and_slow
 
 FOUND = [16, 23, 131, 137, 148, 166, 197, 257, 1033, 1107]
 SEEDS = sorted({*range(int(os.environ.get("HYPQ_MODELS", 24))), *FOUND})
@@ -142,7 +143,7 @@ def true_solution(case):
     return state[before : before + count].reshape(*shape, -1).mean(tuple(range(1, len(shape), 2)))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", quick_and_slow(SEEDS, 2))
 def test_right_or_refused(seed):
     rng = np.random.default_rng(seed)
     case, options = draw_case(rng), draw_options(rng)

@@ -26,6 +26,7 @@ def report(*arguments):
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.hyp")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_every_example_verifies(path):
     """Those of the gallery with its flags; the others are the paper's scheme on coarse grids."""
     flags = GALLERY.get(path.stem, ("", ""))[1].split()

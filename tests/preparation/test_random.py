@@ -53,6 +53,7 @@ def random_sum(rng, cells):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_random_formulas(seed):
     rng = np.random.default_rng(seed)
     sizes = [[2, 5, 32, 50], [3, 4, 8], [2, 3]][axes := rng.integers(3)]

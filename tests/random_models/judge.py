@@ -13,7 +13,7 @@ from tests.random_models.oracle.truth import truth
 
 MARGIN = 1.1
 # A background of more than this times the wave's energy norm hides it.
-HIDING = 5
+HIDING = 12
 # What a circuit's own rounding may cost, as a part of the state that it evolves.
 ROUNDING = 1e-12
 

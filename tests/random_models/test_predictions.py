@@ -9,12 +9,13 @@ import pytest
 
 from tests.random_models.draw import draw
 from tests.random_models.judge import judge
+from tests.support.tools import quick_and_slow
 
-FOUND = [10, 96, 360, 612, 678, 807, 819, 826, 860, 889, 1000, 1030]
+FOUND = [10, 96, 360, 612, 678, 807, 819, 826, 860, 889, 1000, 1030, 1252]
 SEEDS = sorted({*range(int(os.environ.get("HYPQ_MODELS", 30))), *FOUND})
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", quick_and_slow(SEEDS, 12))
 def test_within_its_prediction_or_warned(seed):
     drawn = draw(seed)
     assert not judge(drawn).failures, f"{drawn.flags}\n{drawn.text}"
