@@ -38,7 +38,9 @@ def resolution_warnings(model: Model) -> Iterator[Diagnostic]:
     for mean in model.observables:
         if isinstance(mean, Mean):
             missed = "which its mean may miss"
-            checks.append((f"`{mean.name}`", [mean.quantity], model.axes[0].span, missed))
+            checks.append(
+                (f"`{mean.name}`", [mean.quantity], places.observables[mean.name], missed)
+            )
     for subject, formulas, span, harm in checks:
         try:
             found = (_fine_detail(formula, model.axes) for formula in dict.fromkeys(formulas))

@@ -17,9 +17,7 @@ from hypq.results.tables import plain_table
 
 def print_json(report: Mapping[str, object]) -> None:
     """Prints the report and the command's warnings as strict JSON: NaN and infinity become null."""
-    click.echo(
-        json.dumps(_plain({**report, "warnings": warning_keys()}), indent=2, allow_nan=False)
-    )
+    click.echo(json.dumps(_plain({**report, **warning_keys()}), indent=2, allow_nan=False))
 
 
 def _plain(value: object) -> object:

@@ -43,11 +43,15 @@ def show_warnings(warnings: Iterable[Diagnostic]) -> None:
         raise HypqError("--strict makes a warning an error, so nothing was written")
 
 
-def warning_keys() -> list[dict[str, object]]:
-    """The warnings shown so far, for `--json`."""
+def warning_keys() -> dict[str, object]:
+    """For `--json`, the warnings shown so far; nothing in a command that gives none."""
     context = click.get_current_context(silent=True)
-    shown: list[Diagnostic] = context.meta.get(_SHOWN, []) if context else []
-    return [
-        {"message": each.message, "help": each.help, "line": each.line if each.located else None}
-        for each in shown
-    ]
+    if context is None or _STRICT not in context.meta:
+        return {}
+    shown: list[Diagnostic] = context.meta.get(_SHOWN, [])
+    return {
+        "warnings": [
+            {"message": w.message, "help": w.help, "line": w.line if w.located else None}
+            for w in shown
+        ]
+    }

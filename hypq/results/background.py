@@ -17,6 +17,8 @@ from hypq.qasm.header import Header
 from hypq.results.observables import Estimate
 from hypq.results.snapshot import Snapshot, energy_density, named_fields
 
+# That of the quadrature which found the offsets.
+_PRECISION = 1e-12
 BACKGROUND_NOTE = (
     "a steady background is kept out of the circuit, and added when decoding; "
     "the predicted error is relative to what moves"
@@ -48,7 +50,12 @@ def whole_values(
             continue
         if isinstance(each, Integral):
             value = own.value + (offset if isinstance(own.value, complex) else offset.real)
-            restored[each.name] = replace(own, value=value)
+            error = (
+                None
+                if own.predicted_error is None
+                else own.predicted_error + _PRECISION * abs(offset)
+            )
+            restored[each.name] = replace(own, value=value, predicted_error=error)
         elif cross := values.get(cross_name(each.name)):
             # A mean is over what is left in the domain; a wave that has gone has none.
             gone = escaped if isinstance(each, Mean) else 0.0
@@ -67,5 +74,5 @@ def _sum(constant: float, terms: Sequence[tuple[float, Estimate]]) -> Estimate:
     return Estimate(
         constant + sum(factor * each.value.real for factor, each in terms),
         math.hypot(*spreads) if spreads else None,
-        sum(errors) if len(errors) == len(terms) else None,
+        sum(errors) + _PRECISION * abs(constant) if len(errors) == len(terms) else None,
     )

@@ -98,10 +98,10 @@ def _estimate_text(estimate: Estimate) -> str:
     value, stderr = estimate.value, estimate.stderr
     if not cmath.isfinite(value):
         return "undefined"
-    digits = 6
-    if stderr and value and math.isfinite(stderr):
-        decades = math.floor(math.log10(abs(value))) - math.floor(math.log10(stderr))
-        digits = min(max(1, decades + 2), 15)
+    digits, spread = 6, stderr or estimate.predicted_error
+    if spread and value and math.isfinite(spread):
+        decades = math.floor(math.log10(abs(value))) - math.floor(math.log10(spread))
+        digits = min(max(1, decades + 2), 15) if stderr else min(max(6, decades + 2), 10)
     text = f"{value:.{digits}g}".replace("j", "i")
     text += "" if stderr is None else f" +/- {stderr:.2g}"
     error = estimate.predicted_error

@@ -103,7 +103,7 @@ def test_json_gives_values_and_with_shots_their_errors():
 
 def test_json_has_no_nan(capsys):
     print_json({"a": [float("nan"), np.float32(2), np.int64(3), True, float("-inf")]})
-    assert json.loads(capsys.readouterr().out) == {"a": [None, 2, 3, True, None], "warnings": []}
+    assert json.loads(capsys.readouterr().out) == {"a": [None, 2, 3, True, None]}
 
 
 def test_shots_say_that_signs_are_not_measured():
