@@ -33,11 +33,11 @@ class Assessment:
 
 def assess(split: Split, options: Options, design: Design, estimator: ErrorEstimator) -> Assessment:
     model, error, solution, uncertainty = split.wave, design.error, None, 0.0
-    if error is not None and design.candidate.error is not None:
+    if error is not None and (estimate := design.candidate.estimate) is not None:
         solution = estimator.solution(design.plan.layout)
-        uncertainty = split.drift + (0.0 if solution is None else solution.error)
+        uncertainty = split.drift * estimate.sensitivity + estimator.uncertainty(design.plan)
         # The circuit's deviation and the reference's error are unrelated, and both are generous.
-        error = max(error, design.candidate.error + uncertainty)
+        error = max(error, estimate.error + uncertainty)
         error = error if math.isfinite(error) else None
     predictions = predict_observables(model, design, error, uncertainty, solution)
     doubts = [

@@ -8,6 +8,7 @@ parts are bounded, which overstates them.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hypq.emulation.grid import emulate, emulation_work
+from hypq.model.algebra import ONE
 from hypq.model.averages import initial_state
 from hypq.model.encoding import Encoding, Mesh, coarsened, uniform_mesh
 from hypq.model.formula import Apply, Array, Formula, Table
@@ -34,6 +36,8 @@ from hypq.selection.design import Design
 _EMULATED, _WORK, _REFINED = 1 << 18, 3e8, 1 << 18
 _REFINEMENTS = (8, 4, 3, 2, 1)
 _TABULATED_CELLS = 1 << 14
+# Reconstruction makes measuring dearer, so it must divide the error by this.
+_WORTHWHILE = 1.5
 
 
 class Prediction(NamedTuple):
@@ -64,7 +68,7 @@ def predict_observables(
         try:
             with np.errstate(all="ignore"):
                 prediction = predictor(observable)
-        except UnresolvedError:
+        except (UnresolvedError, ArithmeticError):
             prediction = Prediction(observable)
         finite = math.isfinite(prediction.error or 0)
         found.append(prediction if finite else Prediction(observable))
@@ -101,10 +105,11 @@ class _Predictor:
         values = {
             rule: self._emulated.value(rule) for rule in self._rules(observable, self._encoding)
         }
-        # Reconstruction makes measuring dearer, so it must remove a good part of the error.
         chosen = min(
             values,
-            key=lambda r: (abs(values[r] - true) + allowed) * (1 if r is observable else 1.5),
+            key=lambda r: (
+                (abs(values[r] - true) + allowed) * (1 if r is observable else _WORTHWHILE)
+            ),
         )
         seen = abs(values[chosen] - true)
         return Prediction(chosen, seen + allowed, scale, values[chosen], seen)
@@ -151,7 +156,7 @@ class _Predictor:
     def _dual(self, integral: Integral) -> list[Formula]:
         """The integral's weights on the state variables."""
         weights = continuous.mixed(np.linalg.inv(self._model.system.to_state).T, integral.weights)
-        inverses = [Apply("div", (product([]), scale)) for scale in self._model.medium.scales]
+        inverses = [Apply("div", (ONE, scale)) for scale in self._model.medium.scales]
         return continuous.scaled(weights, inverses)
 
     @cached_property
@@ -199,7 +204,7 @@ class _Predictor:
             encoding, state / norm, norm, self._model.gain, has_real_fields(self._model)
         )
 
-    def _on(self, meshes: list[Mesh] | tuple[Mesh, ...]) -> Encoding:
+    def _on(self, meshes: Sequence[Mesh]) -> Encoding:
         """The encoding on these cells whose squared norm is the energy itself."""
         roots = [Table(np.sqrt(np.diff(m.edges)), (a,), (m.edges,)) for a, m in enumerate(meshes)]
         weights = {scale: product([scale, *roots]) for scale in self._model.medium.scales}

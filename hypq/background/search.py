@@ -27,13 +27,15 @@ HIDING_RATIO = 10
 _MOST_DRIFT = 1e-4
 # Below this share of the data, what moves is rounding.
 _ROUNDING = 1e-13
+# How well a float holds the sum of the two parts.
+_PRECISION = 1e-15
 _PENALTY = 1e5
 _MOST_TERMS = 32
 _SEARCHED_VALUES, _CHECKED_VALUES = 1 << 12, 1 << 17
 
 
 class Parts(NamedTuple):
-    """The data as a sum. `drift` is how much the steady part changes, relative to the wave."""
+    """The data as a sum. `drift` is the steady part's change and rounding, relative to the wave."""
 
     steady: tuple[Formula, ...]
     moving: tuple[Formula, ...]
@@ -101,7 +103,9 @@ def _checked(model: Model, terms: Sequence[_Term], steady: Array, open_ends: boo
     # However short the time, a wave is not taken for steady.
     if not speed * max(float(model.time), _crossing_time(model)) < _MOST_DRIFT:
         return None
-    return Parts(tuple(resting), tuple(moving), speed * float(model.time))
+    return Parts(
+        tuple(resting), tuple(moving), speed * float(model.time) + _PRECISION * large / small
+    )
 
 
 def _terms(component: int, formula: Formula) -> list[_Term]:

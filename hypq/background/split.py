@@ -55,7 +55,7 @@ def split_background(model: Model) -> Split:
     if parts := hiding_part(model):
         try:
             return _split(model, parts)
-        except UnresolvedError:
+        except (UnresolvedError, ArithmeticError):
             return Split(model)
     if any("open" in (axis.ends or ()) for axis in model.axes) and hiding_part(model, False):
         warning = Diagnostic(

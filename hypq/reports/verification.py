@@ -172,12 +172,8 @@ def _drifts(compilation: Compilation, wave: Solution) -> Iterator[str]:
         float(np.linalg.norm(each @ model.system.to_state.T))
         for each in (whole.fields - steady - wave.fields, whole.fields, wave.fields)
     )
-    if (
-        miss
-        > _BELIES * whole.error * size
-        + (_BELIES * wave.error + _MOST_DRIFT) * moving
-        + _ROUNDING * size
-    ):
+    uncertainty = _BELIES * (whole.error * size + wave.error * moving) + _ROUNDING * size
+    if miss > uncertainty + _MOST_DRIFT * moving:
         yield f"the background is not steady: it changes by {miss / size:.2e} of the fields"
 
 
@@ -190,7 +186,7 @@ def _require_same_design(found: Header, wanted: Header) -> None:
     def design(header: Header) -> tuple[object, ...]:
         recipe, encoding = header.recipe, header.encoding
         method = (recipe.method, recipe.order, recipe.steps, recipe.band, header.norm is None)
-        return (*method, encoding.shape, register_shape(encoding))
+        return (*method, header.background is None, encoding.shape, register_shape(encoding))
 
     if design(found) != design(wanted):
         raise HypqError(

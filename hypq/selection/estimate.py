@@ -13,6 +13,7 @@ from hypq.emulation.grid import emulate, emulation_work
 from hypq.ir.layout import Layout
 from hypq.ir.plan import Plan
 from hypq.model.averages import initial_state
+from hypq.model.formula import Table, is_switch, nodes
 from hypq.model.quadrature import UnresolvedError
 from hypq.model.system import Model
 from hypq.options import Options
@@ -29,6 +30,8 @@ _QUICK_WORK, _CAREFUL_WORK = 3e8, 6e8
 # Up to this many amplitudes, an open axis is emulated whole; and up to that many, any grid.
 _OPEN_GRID, _LARGEST_GRID = 1 << 16, 1 << 22
 _TABULATED_NORM = 1 << 20
+_JUMPING_GRID = 1 << 13
+_ROUNDING = 1e-12
 
 
 class ErrorEstimator:
@@ -58,6 +61,12 @@ class ErrorEstimator:
         truth = self._truth(replace(layout, bands=None))
         return None if truth.decoupled or truth.measure is None else truth.measure.solution
 
+    def uncertainty(self, plan: Plan) -> float:
+        """The error of the true solution itself, which is negligible for smooth, uniform models."""
+        truth = self._truth(replace(plan.layout, bands=None))
+        inexact = not truth.decoupled or (truth.jumps and (self.error(plan) or 0) > _ROUNDING)
+        return truth.measure.solution.error if inexact and truth.measure else 0.0
+
     def spectrum(self, layout: Layout) -> Spectrum | None:
         """The initial data's modes, where each of them evolves by itself."""
         with np.errstate(all="ignore"):
@@ -73,6 +82,13 @@ class _Truth:
         self.decoupled = has_independent_modes(model)
         # Modes cannot tell an error inside the domain from one in what has left it.
         self._open = layout.size <= _OPEN_GRID and any(axis.mesh.open for axis in layout.axes)
+
+    @property
+    def jumps(self) -> bool:
+        """Whether the data jumps, on a grid so small that it pays to see what that does."""
+        parts = nodes(*self._model.initial or ())
+        small = self._layout.size <= _JUMPING_GRID
+        return small and any(is_switch(each) or isinstance(each, Table) for each in parts)
 
     def estimate(self, plan: Plan) -> Estimate | None:
         modal = self.decoupled and plan.translation_invariant

@@ -81,3 +81,10 @@ def test_an_observable_that_the_cells_spoil_is_named_at_its_line():
     program, found = observed(32, rest, tolerance=1e-3)
     assert abs(found.value - 1 / 3) <= found.predicted_error
     assert [w.line for w in program.warnings if "`o` errs by" in w.message] == [6]
+
+
+@pytest.mark.parametrize("data", ["x < 0.5", "1e-150*(x < 0.5)", "1e150*(x < 0.5)"])
+def test_the_mean_of_what_has_left_has_no_prediction(data):
+    text = ADVECTION.format(cells=8).replace("0.25", "2") + f"boundary x: open\ninitial u = {data}"
+    program = hypq.compile_source(f"{text}\nobserve o = mean(x)")
+    assert "the error of `o` cannot be predicted" in program.warnings[-1].message

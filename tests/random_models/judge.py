@@ -14,8 +14,9 @@ from tests.random_models.oracle.truth import truth
 MARGIN = 1.1
 # A background of more than this times the wave's energy norm hides it.
 HIDING = 12
-# What a circuit's own rounding may cost, as a part of the state that it evolves.
-ROUNDING = 1e-12
+# Both of the oracle's resolutions miss alike the tails of data that is not quite periodic, so it
+# cannot vouch for fields to better than this.
+RESOLUTION = 1e-8
 
 
 @dataclass
@@ -52,7 +53,7 @@ def field_figures(result, true, background_is_out):
     kept = 0 if background_is_out else true.background
     size = max(np.linalg.norm(true.wave + kept), 0.01 * np.linalg.norm(true.start + kept))
     error = np.linalg.norm(found - true.background - true.wave)
-    return float(error / size), result.predicted_error, float(true.accuracy / size + ROUNDING)
+    return float(error / size), result.predicted_error, float(true.accuracy / size + RESOLUTION)
 
 
 def moves(true):
