@@ -29,7 +29,8 @@ _MOST_DRIFT = 1e-4
 _ROUNDING = 1e-13
 # How well a float holds the sum of the two parts.
 _PRECISION = 1e-15
-_PENALTY = 1e5
+# In least squares, the weights of the steady part's change and of the coefficients' size.
+_PENALTY, _SMALLNESS = 1e5, 1e-5
 _MOST_TERMS = 32
 _SEARCHED_VALUES, _CHECKED_VALUES = 1 << 12, 1 << 17
 
@@ -68,12 +69,16 @@ def _combinations(model: Model, terms: Sequence[_Term], open_ends: bool) -> Iter
     columns = zip(*(residuals.of(term.component, term.formula) for term in terms), strict=True)
     states, rates = (np.stack(each, axis=-1) for each in columns)
     written = np.array([term.written for term in terms])
-    matrix, data = np.vstack([states, _PENALTY * _crossing_time(model) * rates]), states @ written
-    sizes = np.linalg.norm(states, axis=0)
-    if not (np.isfinite(matrix).all() and np.isfinite(sizes).all() and np.isfinite(data).all()):
+    penalised = _PENALTY * _crossing_time(model) * rates
+    sizes, data = np.linalg.norm(states, axis=0), states @ written
+    if not all(np.isfinite(each).all() for each in (penalised, sizes, data)):
         return
+    # The unknowns are the wave's coefficients. Where terms depend on each other, the smallest
+    # ones keep the wave free of large terms that cancel.
     units = np.where(sizes > 0, sizes, np.inf)
-    best = np.linalg.lstsq(matrix / units, np.pad(data, (0, len(rates))), rcond=1e-14)[0] / units
+    matrix = np.vstack([penalised / units, states / units, _SMALLNESS * np.eye(len(terms))])
+    wanted = np.pad(penalised @ written, (0, len(states) + len(terms)))
+    best = np.where(sizes > 0, written - np.linalg.lstsq(matrix, wanted, rcond=0)[0] / units, 0)
     best = best.real if has_real_fields(model) else best
     wave = np.linalg.norm(data - states @ best)
     # Samples only suggest the ratio, and quadrature decides it.

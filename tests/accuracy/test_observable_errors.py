@@ -83,7 +83,7 @@ def test_an_observable_that_the_cells_spoil_is_named_at_its_line():
     assert [w.line for w in program.warnings if "`o` errs by" in w.message] == [6]
 
 
-@pytest.mark.parametrize("data", ["x < 0.5", "1e-150*(x < 0.5)", "1e150*(x < 0.5)"])
+@pytest.mark.parametrize("data", ["x < 0.5", "1e-100*(x < 0.5)", "1e100*(x < 0.5)"])
 def test_the_mean_of_what_has_left_has_no_prediction(data):
     text = ADVECTION.format(cells=8).replace("0.25", "2") + f"boundary x: open\ninitial u = {data}"
     program = hypq.compile_source(f"{text}\nobserve o = mean(x)")

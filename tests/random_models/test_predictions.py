@@ -11,7 +11,25 @@ from tests.random_models.draw import draw
 from tests.random_models.judge import judge
 from tests.support.tools import quick_and_slow
 
-FOUND = [10, 96, 360, 612, 678, 807, 819, 826, 860, 889, 1000, 1030, 1252, 10444, 20102]
+FOUND = [
+    10,
+    96,
+    360,
+    612,
+    678,
+    807,
+    819,
+    826,
+    860,
+    889,
+    1000,
+    1030,
+    1252,
+    10444,
+    20102,
+    20317,
+    20585,
+]
 SEEDS = sorted({*range(int(os.environ.get("HYPQ_MODELS", 30))), *FOUND})
 
 
