@@ -111,6 +111,7 @@ def test_shots_say_that_signs_are_not_measured():
     assert "energy_density" in done.stdout and "signs are not measured" in done.stdout
 
 
+@pytest.mark.slow
 def test_an_animation_has_its_frames():
     Path("room.hyp").write_text(ROOM)
     assert invoke("run", "room.hyp", "--plot", "room.gif", "--frames", 3).exit_code == 0

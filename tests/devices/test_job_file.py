@@ -56,6 +56,7 @@ def test_a_bad_job_is_refused_with_its_cause(stored, change, reason):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.slow
 def test_any_damaged_value_gives_an_error_or_a_result(stored):
     statuses = [resume(text).exit_code for text in [*damaged(stored), "", "[]", "{", "null"]]
     assert set(statuses) == {0, 1} and statuses.count(1) > 4 * statuses.count(0)

@@ -77,6 +77,7 @@ def test_resources_routes_without_submitting(backend, cloud):
     assert cloud.submitted == 0
 
 
+@pytest.mark.slow
 def test_an_interrupted_wait_resumes_in_a_new_process(backend, cloud, tmp_path):
     cloud.states = ["QUEUED", KeyboardInterrupt()]
     interrupted = run(backend, "--yes")

@@ -74,6 +74,7 @@ def test_without_refresh_the_cost_is_awaited_and_dropped_on_a_change(plain):
     assert plain.refreshes == 0
 
 
+@pytest.mark.slow
 def test_a_stuck_or_dead_worker_is_replaced_and_none_outlives_the_server():
     with started() as editor:
         buffer = editor.open(WAVE)

@@ -67,6 +67,7 @@ def check(text, folder=Path()):
     return analysis.model is not None
 
 
+@pytest.mark.slow
 def test_every_prefix():
     assert [check(RICH[:end]) for end in range(len(RICH) + 1)][-1]
 

@@ -39,6 +39,7 @@ def order_of_convergence(density, function):
     return np.log2(error_of(result_of(coarse), solution, samples=8) / error)
 
 
+@pytest.mark.slow
 def test_a_smooth_medium_converges_at_second_order():
     order = order_of_convergence(
         "1.5 + 0.5*cos(2*pi*x)*cos(2*pi*y)",
@@ -73,6 +74,7 @@ def test_the_default_steps_keep_the_order_on_fine_grids(order, rate):
     assert np.log2(error(64) / error(128)) == pytest.approx(rate, abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_uniform_pressure_stays_at_rest_round_a_disc():
     """Were it to stir, each step would shed a wave, and the error would not fall with the cells."""
     text = plane("if (x - 0.45)^2 + (y - 0.5)^2 < 0.09 then 5 else 1", 8, "initial p = 1", 0.3)

@@ -36,6 +36,7 @@ def pulse_error(n, time=0.25, **options):
         (6, 25, {"tolerance": 1e-2}, 1e-2, 12000),
     ],
 )
+@pytest.mark.slow
 def test_the_pulse_within_its_error_and_cost(n, time, options, error, cx):
     program = hypq.compile(PULSE, defines={"n": n, "T": time}, **options)
     amplitudes, _ = run_text(program.qasm, (2**n, 2**n, 3))
@@ -52,6 +53,7 @@ def test_the_reservoir_methods_order(order):
 
 
 @pytest.mark.parametrize(("order", "steps"), [(1, 8), (2, 6), (4, 4)])
+@pytest.mark.slow
 def test_the_spectral_methods_order(order, steps):
     options = {"method": "spectral", "order": order, "init_tolerance": 1e-7}
     coarse, fine = (pulse_error(6, steps=s, **options)[0] for s in (steps, 2 * steps))
@@ -80,6 +82,7 @@ def test_one_spectral_block_is_exact_in_one_dimension(cells):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_random_systems_meet_their_tolerance(seed):
     rng = np.random.default_rng(seed)
     cells, size = [(64,), (32, 32)][seed % 2], int(rng.integers(2, 5))

@@ -47,5 +47,6 @@ def test_detail_is_named(defines, start):
         {"V": "0.4 < x < 0.47", "data": "x + y < 0.9", "weight": "cos(2*pi*4*x)"},
     ],
 )
+@pytest.mark.slow
 def test_what_the_grid_resolves_gets_no_warning(defines):
     assert fine_detail(**defines) == []

@@ -19,6 +19,7 @@ def test_lines_show_the_start_the_circuit_and_the_true_solution():
 
 
 @pytest.mark.parametrize(("carrier", "lines"), [("1", 2), ("exp(2*pi*i*2^15*x)", 0)])
+@pytest.mark.slow
 def test_binned_shots_are_drawn_beside_a_truth_only_if_the_bins_resolve_it(carrier, lines):
     text = PIPE.replace("exp(-40*x^2)", f"(abs(x) < 0.25)*(0.1 + {carrier})")
     (panel,) = hypq.compile_source(text, defines={"n": 23}).run(shots=100, seed=0).plot().axes

@@ -134,6 +134,7 @@ def test_pulse_on_2_to_the_30_cells_an_axis_takes_at_most_240_cx():
     ],
     ids=["alone", "on a wide one", "alone in 2-D", "on a wide one in 2-D"],
 )
+@pytest.mark.slow
 def test_narrow_pulse_is_not_missed(cells, pulses):
     text = text_for([cells] * len(pulses[0][1]), formula(pulses))
     size = check_pulses(text, cells, pulses)

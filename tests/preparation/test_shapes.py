@@ -77,6 +77,7 @@ def test_oblique_front_costs_far_less_than_a_table(cells):
     assert loads("x + y < 0.2", wanted)[0] < 150
 
 
+@pytest.mark.slow
 def test_data_that_joins_three_axes():
     wanted = by_gauss(lambda x, y, z: 1 / (4 + x * y * z + x), (4, 3, 2))
     loads("1/(4 + x*y*z + x)", wanted)

@@ -162,6 +162,7 @@ def test_a_plane_wave_meets_a_sharp_interface_in_two_dimensions():
     check(solution, np.stack([wanted] * 2, axis=1), 2e-2)
 
 
+@pytest.mark.slow
 def test_the_error_is_honest_around_a_block():
     edges = [equal(12)] * 2
     solution = solved(
