@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 from hypq.diagnostics import OptionError
 
-Method = Literal["auto", "reservoir", "spectral", "lines"]
+Method = Literal["auto", "reservoir", "spectral", "walk", "lines"]
 ShiftStyle = Literal["auto", "cascade", "adder", "fourier"]
 Objective = Literal["cx", "t"]
 Target = Literal["standard", "flat", "braket", "pennylane", "qasm2"]

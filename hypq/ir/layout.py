@@ -57,11 +57,24 @@ class Layout:
 
     With `bands`, only the lowest 2^bands[a] Fourier modes of axis a are loaded and evolved, and
     they are widened to the whole axis at the end.
+
+    `ancillas` are work qubits above the components, which start at 0 and should end there. A state
+    of both registers is a *label*, and with ancillas every basis spans all the labels.
     """
 
     encoding: Encoding
     axes: tuple[Extension, ...]
     bands: tuple[int, ...] | None = None
+    ancillas: int = 0
+
+    @property
+    def label_qubits(self) -> int:
+        return self.encoding.comp_qubits + self.ancillas
+
+    @property
+    def labels(self) -> int:
+        """The number of labels that hold amplitude between operations."""
+        return 1 << self.label_qubits if self.ancillas else self.encoding.components
 
     @property
     def working_qubits(self) -> tuple[int, ...]:
@@ -71,7 +84,7 @@ class Layout:
     @property
     def size(self) -> int:
         """The number of amplitudes on the extended grid."""
-        return math.prod(axis.period for axis in self.axes) * self.encoding.components
+        return math.prod(axis.period for axis in self.axes) * self.labels
 
     def extend(self, state: Array) -> Array:
         """A state on the meshes, padded and mirrored with its norm kept."""

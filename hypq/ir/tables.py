@@ -44,3 +44,12 @@ class PiecewiseTable:
 
     def __mul__(self, factor: float) -> PiecewiseTable:
         return PiecewiseTable(self.starts, self.values * factor)
+
+
+def walsh_transform(values: Array) -> Array:
+    """The w with values[j] = Σ w[mask]·(-1)^popcount(mask & j), along the last axis."""
+    size = values.shape[-1]
+    for _ in range(size.bit_length() - 1):
+        even, odd = values[..., ::2], values[..., 1::2]
+        values = np.concatenate([even + odd, even - odd], axis=-1)
+    return np.asarray(values / size)

@@ -17,7 +17,7 @@ from hypq.synthesis.walls import mirror_gate
 def assemble(
     layout: Layout, evolution: Gate, preparation: Gate | None, objective: Objective
 ) -> Circuit:
-    """Mirror qubits are the first work qubits. Bands are loaded with their images in place."""
+    """The work qubits start with mirrors, then ancillas. Bands are loaded with their images."""
     encoding, bands = layout.encoding, layout.bands
     wiring = Wiring.of([mesh.qubits for mesh in encoding.meshes], encoding.comp_qubits)
     unused = count(wiring.qubits)
@@ -25,6 +25,7 @@ def assemble(
         [*register, *(next(unused) for _ in axis.mirrors)]
         for axis, register in zip(layout.axes, wiring.axes, strict=True)
     ]
+    labels = [*wiring.comp, *(next(unused) for _ in range(layout.ancillas))]
     width = next(unused)
     mirrors = [
         (mirror_gate(axis, objective), [*register, *wiring.comp])
@@ -34,7 +35,7 @@ def assemble(
     builder = Builder(width)
     for mirror, qubits in mirrors if bands is None else ():
         builder.call(mirror, qubits)
-    builder.inline(evolution, [*(q for register in registers for q in register), *wiring.comp])
+    builder.inline(evolution, [*(q for register in registers for q in register), *labels])
     for mirror, qubits in reversed(mirrors):
         builder.call(mirror.inverse, qubits)
     evolve = builder.gate("evolve")

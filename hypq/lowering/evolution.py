@@ -50,7 +50,7 @@ def _usages(plan: Plan, framing: Framing) -> list[Usage]:
             patterns[op.axis][framing.pattern(op)] += count
         for axis in op.varies_along:
             interruptions[axis] += count
-    comp = plan.layout.encoding.comp_qubits
+    comp = plan.layout.label_qubits
     return [Usage(axis.period, comp, patterns[a], interruptions[a]) for a, axis in enumerate(axes)]
 
 
@@ -84,7 +84,7 @@ def _on_whole_grid(plan: Plan, framing: Framing, request: Request) -> Evolution:
 def _on_bands(plan: Plan, framing: Framing, request: Request, modes: Array) -> Evolution:
     """The operations act on the bands alone, so their cost does not depend on the grid."""
     layout = plan.layout
-    wiring = Wiring.of([axis.qubits for axis in layout.axes], layout.encoding.comp_qubits)
+    wiring = Wiring.of([axis.qubits for axis in layout.axes], layout.label_qubits)
     builder = Builder(wiring.qubits)
     shifts, working, ancillas = [], [], []
     for usage, band, register in zip(

@@ -41,7 +41,7 @@ class Body:
         self, plan: Plan, framing: Framing, shifts: Sequence[ShiftImplementation], request: Request
     ) -> None:
         self._layout, self._framing, self._shifts = plan.layout, framing, shifts
-        self._wiring = Wiring.of(plan.layout.working_qubits, plan.layout.encoding.comp_qubits)
+        self._wiring = Wiring.of(plan.layout.working_qubits, plan.layout.label_qubits)
         self._width = self._wiring.qubits
         self.shifted: list[list[int]] = []
         for shift, register in zip(shifts, self._wiring.axes, strict=True):

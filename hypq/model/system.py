@@ -21,7 +21,27 @@ class Wall:
     signs: tuple[int, ...]
 
 
-End = Wall | Literal["open"]
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """A wall that keeps the energy, and need not be a mirror of the whole system.
+
+    `reflection` is a Hermitian unitary R on the state, with R·A·R = -A for the normal's matrix
+    alone. The condition is that D·ψ lies in its +1 space, but for what A maps to 0.
+    """
+
+    reflection: Array
+
+
+End = Wall | Surface | Literal["open"]
+
+
+@dataclass(frozen=True, eq=False)
+class Obstacle:
+    """A body where `region` is not 0. `faces[a]` holds on the faces that are normal to axis a."""
+
+    region: Formula
+    faces: tuple[Surface, ...]
+    span: Span
 
 
 @dataclass(frozen=True)
@@ -73,6 +93,19 @@ class Coupling:
 
 
 @dataclass(frozen=True, eq=False)
+class Flow:
+    """The term matrix·(a·∂ψ + ∂(a·ψ))/2 along an axis, with a Hermitian matrix.
+
+    The real `speed` a(x) may vanish and change sign. Beyond an open end it stays as it is there.
+    """
+
+    axis: int
+    matrix: Array
+    speed: Formula
+    span: Span
+
+
+@dataclass(frozen=True, eq=False)
 class Medium:
     """How the coefficients vary in space. Every formula is positive on the domain.
 
@@ -96,7 +129,7 @@ class Seam:
 class System:
     """The equations in the state variables ψ = s(x)·(to_state @ u), whose energy is |ψ|²:
 
-        ∂ψ/∂t + Σ_a D_a(x) A_a ∂_a(D_a(x) ψ) + Σ couplings = growth·ψ
+        ∂ψ/∂t + Σ_a D_a(x) A_a ∂_a(D_a(x) ψ) + Σ flows + Σ couplings = growth·ψ
 
     `matrices` holds the Hermitian A_a. Without a `medium`, s and D_a are 1.
     """
@@ -107,6 +140,7 @@ class System:
     growth: float = 0.0
     medium: Medium | None = None
     seams: tuple[Seam, ...] = ()
+    flows: tuple[Flow, ...] = ()
 
     @property
     def components(self) -> int:
@@ -176,6 +210,13 @@ class Model:
     observables: tuple[Observable, ...]
     places: Places
     warnings: tuple[Diagnostic, ...] = ()
+    obstacles: tuple[Obstacle, ...] = ()
+
+    @property
+    def has_surfaces(self) -> bool:
+        """Whether there is an obstacle, or a wall that is no mirror."""
+        ends = (end for axis in self.axes for end in axis.ends or ())
+        return bool(self.obstacles) or any(isinstance(end, Surface) for end in ends)
 
     @property
     def medium(self) -> Medium:

@@ -91,7 +91,7 @@ class _Truth:
         return small and any(is_switch(each) or isinstance(each, Table) for each in parts)
 
     def estimate(self, plan: Plan) -> Estimate | None:
-        modal = self.decoupled and plan.translation_invariant
+        modal = self.decoupled and plan.translation_invariant and not plan.layout.ancillas
         if not self._quick and not self._options.init:
             return self._worst_modes(plan) if modal else None
         if modal and not self._open:

@@ -11,10 +11,9 @@ import numpy as np
 from hypq.ir.layout import Extension
 from hypq.ir.operations import Diagonal, Givens, Operation
 from hypq.ir.plan import Plan
-from hypq.ir.tables import PiecewiseTable
+from hypq.ir.tables import PiecewiseTable, walsh_transform
 from hypq.ir.traversal import rewritten
 from hypq.model.formula import Array
-from hypq.synthesis.walsh import walsh_transform
 
 # With fewer runs than this for each qubit, testing for regions is cheap, and exact.
 _RUNS_A_QUBIT = 2

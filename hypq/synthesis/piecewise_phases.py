@@ -10,13 +10,12 @@ import numpy as np
 from hypq.circuit.bits import trailing_zeros
 from hypq.circuit.builder import Builder
 from hypq.circuit.cost import T_PER_ROTATION
-from hypq.ir.tables import PiecewiseTable
+from hypq.ir.tables import PiecewiseTable, walsh_transform
 from hypq.model.formula import Array
 from hypq.options import Objective
 from hypq.synthesis.arithmetic.compare import at_least
 from hypq.synthesis.arithmetic.toffoli import negate
 from hypq.synthesis.rotations.diagonal import add_diagonal
-from hypq.synthesis.walsh import walsh_transform
 
 Registers = Sequence[Sequence[int]]
 

@@ -35,15 +35,6 @@ def walsh_terms(values: Sequence[Fraction | None]) -> dict[int, Fraction]:
     return {mask: Fraction(w, divisor * scale) for mask, w in enumerate(spectrum) if w}
 
 
-def walsh_transform(values: Array) -> Array:
-    """The same coefficients in floating point, along the last axis, with every value given."""
-    size = values.shape[-1]
-    for _ in range(size.bit_length() - 1):
-        even, odd = values[..., ::2], values[..., 1::2]
-        values = np.concatenate([even + odd, even - odd], axis=-1)
-    return np.asarray(values / size)
-
-
 def parities(masks: Array, labels: Array) -> Array:
     """popcount(mask & label) mod 2, with a last axis over the labels."""
     return (np.bitwise_count(masks[..., None] & labels) & 1).astype(np.int64)

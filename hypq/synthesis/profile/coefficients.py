@@ -8,10 +8,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from hypq.ir.tables import walsh_transform
 from hypq.model.formula import Array, Formula
 from hypq.model.intervals import enclose
 from hypq.synthesis.profile.lines import Line, sampled
-from hypq.synthesis.walsh import walsh_transform
 
 NODES = 5
 # Unused indices continue the formula, which keeps it smooth, unless it grows this much there.

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hypq.ir.tables import walsh_transform
 from hypq.model.formula import Array, Formula
 from hypq.synthesis.profile.coefficients import NODES, WalshCoefficients, walsh_coefficients
 from hypq.synthesis.profile.lines import Line
 from hypq.synthesis.profile.polynomial import Terms, polynomial_terms
-from hypq.synthesis.walsh import walsh_transform
 
 MOST_TERMS = 1 << 17
 TABLE_QUBITS = 16

@@ -11,12 +11,12 @@ from hypq.circuit.bits import bits_of
 from hypq.circuit.builder import Builder
 from hypq.circuit.cost import cheapest
 from hypq.circuit.gates import Gate
+from hypq.ir.tables import walsh_transform
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
 from hypq.options import Objective
 from hypq.synthesis.rotations.matrices import NOISE
 from hypq.synthesis.rotations.one_qubit import add_phase
-from hypq.synthesis.walsh import walsh_transform
 
 _SEARCHED_STATES = 256
 
