@@ -32,7 +32,8 @@ def has_independent_modes(model: Model) -> bool:
     """Whether the coefficients are constant, and stay so in the walls' mirror images."""
     walls = [end for axis in model.axes for end in axis.ends or () if isinstance(end, Wall)]
     changes = [np.not_equal.outer(wall.signs, wall.signs) for wall in walls]
-    return model.system.medium is None and all(
+    uniform = model.system.medium is None and not model.system.flows and not model.has_surfaces
+    return uniform and all(
         source.profile is None
         and all(
             abs(source.matrix * odd).max() <= 1e-13 * abs(source.matrix).max() for odd in changes

@@ -61,6 +61,8 @@ def solve(model: Model, edges: Sequence[Array], quick: bool = False) -> Solution
     """The solution's averages between `edges`, which span each axis. `quick` allows less work."""
     if (initial := model.initial) is None:
         return Unsolved("the model has no initial data")
+    if model.system.flows or model.has_surfaces:
+        return Unsolved("no classical solver takes flows, obstacles or walls that are no mirror")
     cells = [len(each) - 1 for each in edges]
     shape = " x ".join(map(str, cells))
     too_large = Unsolved(f"a solution fine enough for these {shape} cells would take too long")
