@@ -9,7 +9,7 @@ from hypq.accuracy.assessment import assess
 from hypq.accuracy.notes import notes
 from hypq.background.split import Split, split_background
 from hypq.circuit.gates import Circuit
-from hypq.methods.registry import schemes_for
+from hypq.methods.registry import offers, with_default_tolerance
 from hypq.model.readiness import check_ready
 from hypq.model.system import Model
 from hypq.options import Options
@@ -26,13 +26,14 @@ from hypq.selection.tuning import tune
 
 def compile_model(model: Model, options: Options) -> Compilation:
     check_ready(model, needs_data=options.init)
+    options = with_default_tolerance(model, options)
     if options.gate is not None:
         check_gate_name(options.gate, options.target)
     # 1. A steady background that would hide the wave is kept out of the circuit.
     split = split_background(model) if options.init else Split(model)
     wave = split.wave
     # 2. Each method that applies offers schemes, whose plans are in the IR.
-    schemes = schemes_for(wave, options)
+    schemes = offers(wave, options)
     # 3. Plans are emulated beside the reference, to find the steps and bands that suffice.
     estimator, budget = ErrorEstimator(wave, options), ErrorBudget(options)
     candidates = tune(schemes, estimator, budget)

@@ -62,7 +62,7 @@ def command(
         with working("verifying") as advance:
             found = verify(compilation, read_text(qasm) if qasm else compilation.qasm, advance)
         failures = found.failures
-        verdict = found.verdict(options.tolerance, len(compilation.header.warnings))
+        verdict = found.verdict(compilation.options.tolerance, len(compilation.header.warnings))
         if as_json:
             print_json({**{key: getattr(found, key) for key in _KEYS}, "verdict": verdict})
         else:

@@ -65,7 +65,12 @@ class Problem:
 
 @lru_cache(maxsize=1)
 def constant_problem(model: Model, paper: bool = False) -> Problem | None:
-    """None for a medium that no stretching makes uniform. Methods share the one result."""
+    """None for flows, surfaces, and a medium that no stretching makes uniform.
+
+    Methods share the one result.
+    """
+    if model.system.flows or model.has_surfaces:
+        return None
     if model.system.medium is None:
         encoding = Encoding(tuple(map(uniform_mesh, model.axes)), model.system.to_state)
         return _posed(model, encoding, [mesh.width for mesh in encoding.meshes], paper)

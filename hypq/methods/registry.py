@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
-from hypq.diagnostics import Diagnostic, ModelError
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from hypq.diagnostics import Diagnostic, ModelError, Span
 from hypq.methods import fast_forward, layers, lines, reservoir, spectral
-from hypq.methods.scheme import Method, Scheme
-from hypq.model.system import Model
+from hypq.methods.constant import constant_problem
+from hypq.methods.scheme import Feature, Method, Scheme
+from hypq.model.system import Model, Surface
 from hypq.options import Options
+
+DEFAULT_TOLERANCE = 1e-2
 
 # In order of preference, which also breaks ties in cost.
 METHODS = [
@@ -17,18 +23,59 @@ METHODS = [
     Method("lines", lines.schemes),
 ]
 
+_NAMES = {"flows": "a flow like this one", "surfaces": "an obstacle, or a wall that is no mirror"}
 
-def schemes_for(model: Model, options: Options) -> list[Scheme]:
-    """With a tolerance, the schemes of every method that applies; without, those of the first."""
-    found: list[Scheme] = []
-    refusals = []
-    for method in METHODS:
-        if options.method in ("auto", method.flag) and (options.tolerance or not found):
-            offered = method.schemes(model, options)
-            if isinstance(offered, Diagnostic):
-                refusals.append(offered)
-            else:
-                found += offered
+
+def with_default_tolerance(model: Model, options: Options) -> Options:
+    """A model that none of the paper's schemes is to solve gets a tolerance, if it has none."""
+    if options.tolerance is not None or options.opt_level == 0:
+        return options
+    split_step = options.method == "spectral" and constant_problem(model) is None
+    if _features(model) or split_step or options.method == "walk":
+        return replace(options, tolerance=DEFAULT_TOLERANCE)
+    return options
+
+
+def offers(model: Model, options: Options) -> Iterator[Sequence[Scheme]]:
+    """With a tolerance, the schemes of each method that applies; without, those of the first.
+
+    A method is asked only when the caller wants more.
+    """
+    needed = _features(model)
+    asked = [method for method in METHODS if options.method in ("auto", method.flag)]
+    able = [method for method in asked if method.takes >= needed.keys()]
+    if needed and (not able or options.opt_level == 0):
+        raise ModelError([_unable(needed, options)])
+    refusals, found = [], False
+    for method in able:
+        offered = method.schemes(model, options)
+        if isinstance(offered, Diagnostic):
+            refusals.append(offered)
+        elif offered:
+            found = True
+            yield offered
+            if not options.tolerance:
+                return
     if not found:
         raise ModelError(refusals[:1])
+
+
+def _features(model: Model) -> dict[Feature, Span]:
+    """What not every method can solve, and where the model has it."""
+    found: dict[Feature, Span] = {"flows": flow.span for flow in model.system.flows[:1]}
+    walls = [a.span for a in model.axes if any(isinstance(end, Surface) for end in a.ends or ())]
+    for span in [*(obstacle.span for obstacle in model.obstacles), *walls][:1]:
+        found["surfaces"] = span
     return found
+
+
+def _unable(needed: dict[Feature, Span], options: Options) -> Diagnostic:
+    feature, span = next(reversed(needed.items()))
+    if not any(method.takes >= needed.keys() for method in METHODS):
+        return Diagnostic(
+            span,
+            f"no method takes {_NAMES[feature]}, together with a flow that varies",
+            "make the flow uniform, or keep only periodic axes, open ends and mirror walls",
+        )
+    flag = "-O0" if options.opt_level == 0 else f"--method {options.method}"
+    return Diagnostic(span, f"{flag} cannot take {_NAMES[feature]}", f"drop {flag}")

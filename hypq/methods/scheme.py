@@ -11,6 +11,9 @@ from hypq.ir.plan import Plan
 from hypq.model.system import Model
 from hypq.options import Options
 
+# What a model may have that not every method can solve.
+Feature = Literal["flows", "surfaces"]
+
 
 class Steps(NamedTuple):
     """The numbers of steps that a scheme allows, and the order at which its error falls with them.
@@ -47,7 +50,9 @@ class Method(NamedTuple):
 
     `schemes` gives none where the model or the flags are for other methods. It may give the reason
     instead, which the user sees if no method applies. It raises what no other method should mend.
+    It never sees a model with a feature that it does not list in `takes`.
     """
 
     flag: str
     schemes: Callable[[Model, Options], Sequence[Scheme] | Diagnostic]
+    takes: frozenset[Feature] = frozenset()

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import chain
 
 from hypq.ir.layout import Layout
 from hypq.ir.operations import Tabulated
@@ -41,10 +42,10 @@ class Candidate:
 
 
 def tune(
-    schemes: Sequence[Scheme], estimator: ErrorEstimator, budget: ErrorBudget
+    offers: Iterable[Sequence[Scheme]], estimator: ErrorEstimator, budget: ErrorBudget
 ) -> list[Candidate]:
     tuner = _Tuner(estimator, budget)
-    for scheme in schemes:
+    for scheme in chain.from_iterable(offers):
         errors = (estimator.error(plan) or 0 for plan in tuner.plans)
         if not scheme.fallback or all(error > budget.for_plan() for error in errors):
             tuner.add(scheme)
