@@ -11,7 +11,7 @@ from hypq.model.names.builtins import CONSTANTS
 from hypq.model.names.symbols import Symbol, declare, line_of
 from hypq.syntax import limits, tree
 from hypq.syntax.parser import parse
-from hypq.syntax.tokens import STATEMENT_WORDS, tokenise
+from hypq.syntax.tokens import LEADING_WORDS, tokenise
 
 
 def prepare_rename(document: Document, params: types.PrepareRenameParams) -> types.Range | None:
@@ -48,7 +48,7 @@ def _checked_name(document: Document, symbol: Symbol, typed: str) -> str:
     name = token.text
     if name == symbol.name:
         return name
-    if token.kind == "keyword" or name in STATEMENT_WORDS:
+    if token.kind == "keyword" or name in LEADING_WORDS:
         raise HypqError(f"`{name}` is a keyword; choose another name")
     if other := document.analysis.symbols.get(name):
         raise HypqError(f"`{name}` is already {other.described}, on line {line_of(other.span)}")

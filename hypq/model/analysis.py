@@ -15,6 +15,7 @@ from hypq.model.doubts.review import review
 from hypq.model.faults import AlreadyReported
 from hypq.model.names.resolver import Resolver
 from hypq.model.names.symbols import Symbol, declare, line_of
+from hypq.model.solids.contents import emptied
 from hypq.model.statements.boundaries import read_boundaries, with_ends
 from hypq.model.statements.declarations import declare_values
 from hypq.model.statements.defines import overrides
@@ -22,6 +23,7 @@ from hypq.model.statements.equations import Rows, build_system, check_count, rea
 from hypq.model.statements.evaluator import Evaluator
 from hypq.model.statements.initial import read_initial
 from hypq.model.statements.observables import read_observables
+from hypq.model.statements.obstacles import read_obstacles
 from hypq.model.statements.sampling import check_finite
 from hypq.model.statements.scope import Scope, Value
 from hypq.model.system import Axis, Field, Model, Places, System
@@ -83,15 +85,20 @@ def analyse(
         axes = with_ends(scope, conditions, system)
     with scope.reporting():
         time = _final_time(scope, statements)
+    obstacles = read_obstacles(scope, statements, system)
     initial = read_initial(scope, statements)
     observables = read_observables(scope, statements, system)
     with scope.reporting():
         scope.diagnostics += list(turned_vectors(scope, statements, partial(declared, True)))
     fields = tuple((scope.fields or {}).values())
     model = None
-    if all(diagnostic.severity == "warning" for diagnostic in scope.diagnostics):
+    if _is_sound(scope):
         assert system is not None and time is not None
         model = Model(_name(syntax), axes, fields, system, initial, time, observables, places)
+        model, faults = emptied(replace(model, obstacles=obstacles))
+        scope.diagnostics += faults
+        model = model if _is_sound(scope) else None
+    if model is not None:
         scope.diagnostics += review(scope, statements, model, terms, conditions)
         model = replace(model, warnings=_in_order(scope.diagnostics, source))
         if initial is None:
@@ -111,6 +118,10 @@ def analyse(
         system,
         tuple(scope.files),
     )
+
+
+def _is_sound(scope: Scope) -> bool:
+    return all(diagnostic.severity == "warning" for diagnostic in scope.diagnostics)
 
 
 def _declarations(

@@ -37,7 +37,11 @@ End = Wall | Surface | Literal["open"]
 
 @dataclass(frozen=True, eq=False)
 class Obstacle:
-    """A body where `region` is not 0. `faces[a]` holds on the faces that are normal to axis a."""
+    """A body where `region` is not 0. `faces[a]` holds on the faces that are normal to axis a.
+
+    An axis that `region` does not use has no such faces, and its reflection may be the identity.
+    Where obstacles overlap, the first holds.
+    """
 
     region: Formula
     faces: tuple[Surface, ...]

@@ -11,7 +11,7 @@ from hypq.diagnostics import Diagnostic, Fix, Span
 from hypq.syntax import tree
 from hypq.syntax.hints import CONDITIONAL, ParseFailure, syntax_hint
 from hypq.syntax.spelling import closest, respelt
-from hypq.syntax.tokens import BRACKETS, STATEMENT_WORDS, SUPERSCRIPTS, Token
+from hypq.syntax.tokens import BRACKETS, STATEMENT_WORDS, SUPERSCRIPTS, Token, has_keyword
 from hypq.syntax.tree import BrokenStatement, Name, cover, quote
 
 FORMS = {
@@ -22,6 +22,7 @@ FORMS = {
     "initial": "initial FIELD = EXPR",
     "time": "time EXPR",
     "boundary": "boundary AXIS: periodic`, `boundary AXIS: open` or `boundary AXIS: FIELD = 0",
+    "obstacle": "obstacle CONDITION: FIELD = 0",
     "observe": "observe NAME = share(CONDITION)",
 }
 _DERIVATIVES = "write ∂u/∂t as `dt(u)`, and ∂u/∂x as `dx(u)`"
@@ -74,7 +75,7 @@ def explain(
 
 def salvage(tokens: Sequence[Token]) -> BrokenStatement:
     """Keeps the names of a broken declaration, so that their uses are not reported as well."""
-    keyword = tokens[0].text if tokens[0].text in STATEMENT_WORDS else _meant_keyword(tokens)
+    keyword = tokens[0].text if has_keyword(tokens) else _meant_keyword(tokens)
     names = [token for token in tokens[1:] if token.kind == "name"]
     if keyword == "fields":
         pairs = pairwise(tokens)
@@ -173,7 +174,7 @@ def _unbalanced(tokens: Sequence[Token], place: int) -> Diagnostic | None:
 def _unexpected(
     tokens: Sequence[Token], place: int, expected: set[str], is_statement: bool
 ) -> Diagnostic:
-    keyword = tokens[0].text if is_statement else ""
+    keyword = tokens[0].text if is_statement and has_keyword(tokens) else ""
     help = "write a number or an expression, such as `2*pi` or `[1, 0]`"
     if keyword in FORMS:
         help = f"write `{FORMS[keyword]}`"

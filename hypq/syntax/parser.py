@@ -15,7 +15,7 @@ from hypq.diagnostics import Diagnostic, ModelError, Source, Span, refusal
 from hypq.syntax import limits, tree
 from hypq.syntax.mistakes import explain, missing_keyword, salvage
 from hypq.syntax.reductions import Reductions
-from hypq.syntax.tokens import STATEMENT_WORDS, Token, split_statements, tokenise
+from hypq.syntax.tokens import Token, has_keyword, split_statements, tokenise
 
 
 def parse(source: Source) -> tree.Tree:
@@ -79,7 +79,7 @@ def _tokens(source: Source) -> list[Token]:
 
 
 def _promote_keywords(line: list[Token]) -> None:
-    places = [0] if line[0].text in STATEMENT_WORDS else []
+    places = [0] if has_keyword(line) else []
     if line[0].text == "axis":
         for place, token in enumerate(line[2:], 2):
             if (place, token.text) == (2, "in") or (

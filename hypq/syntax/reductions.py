@@ -51,6 +51,9 @@ class Reductions:
             return tree.BoundaryStatement(_span(parts), axis, end, rest[0], ())
         return tree.BoundaryStatement(_span(parts), axis, end, None, rest)
 
+    def obstacle(self, parts: Parts) -> tree.ObstacleStatement:
+        return tree.ObstacleStatement(_span(parts), parts[1], _nodes(parts[3:]))
+
     def observe(self, parts: Parts) -> tree.ObserveStatement:
         return tree.ObserveStatement(_span(parts), *_nodes(parts))
 

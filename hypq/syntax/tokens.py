@@ -9,7 +9,9 @@ from typing import Literal, NamedTuple, cast
 
 from hypq.diagnostics import Source, Span
 
-STATEMENT_WORDS = ("model", "let", "axis", "fields", "initial", "time", "boundary", "observe")
+# A line that starts with one of these is never an equation.
+LEADING_WORDS = ("model", "let", "axis", "fields", "initial", "time", "boundary", "observe")
+STATEMENT_WORDS = (*LEADING_WORDS, "obstacle")
 RESERVED_WORDS = ("if", "then", "else", "and", "or", "not")
 BRACKETS = {"(": ")", "[": "]"}
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
@@ -81,6 +83,14 @@ def split_statements(tokens: Sequence[Token]) -> list[list[Token]]:
         for token in line:
             depth = max(0, depth + _depth_change(token))
     return statements
+
+
+def has_keyword(line: Sequence[Token]) -> bool:
+    """Whether the first word is a keyword. An equation may start with a name `obstacle`."""
+    if line[0].text != "obstacle" or len(line) == 1:
+        return line[0].text in STATEMENT_WORDS
+    starts_operand = line[1].kind in ("name", "number") or line[1].text in ("if", "not")
+    return starts_operand or any(token.text == ":" for token in line)
 
 
 def _lines(tokens: Sequence[Token]) -> Iterator[list[Token]]:

@@ -138,6 +138,14 @@ class BoundaryStatement(NamedTuple):
     conditions: tuple[Equation, ...]
 
 
+class ObstacleStatement(NamedTuple):
+    """The `conditions` hold on the surface of the `region`."""
+
+    span: Span
+    region: Expression
+    conditions: tuple[Equation, ...]
+
+
 class ObserveStatement(NamedTuple):
     span: Span
     name: Name
@@ -162,6 +170,7 @@ Statement = (
     | InitialStatement
     | TimeStatement
     | BoundaryStatement
+    | ObstacleStatement
     | ObserveStatement
     | BrokenStatement
 )
@@ -206,6 +215,8 @@ def children(node: Expression | Statement) -> tuple[Expression, ...]:
             return (node.value,) if node.component is None else (node.component, node.value)
         case BoundaryStatement():
             return tuple(side for equation in node.conditions for side in children(equation))
+        case ObstacleStatement():
+            return (node.region, *(side for each in node.conditions for side in children(each)))
     return ()
 
 

@@ -82,7 +82,7 @@ def _scalars(scope: Scope, statements: Sequence[tree.Statement]) -> list[list[Sc
             match statement:
                 case tree.Equation():
                     equations += difference(evaluator, statement).entries
-                case tree.BoundaryStatement():
+                case tree.BoundaryStatement() | tree.ObstacleStatement():
                     sides = (difference(evaluator, each) for each in statement.conditions)
                     groups.append([entry for side in sides for entry in side.entries])
                 case tree.ObserveStatement(value=tree.Call(arguments=arguments)):

@@ -9,7 +9,9 @@ import numpy as np
 from hypq.model.formula import Array, Formula, evaluate
 from hypq.model.system import System
 
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
+# Each row is a condition Σ_k row[k]·u_k = 0 on the user's components.
+Rows = Sequence[Sequence[Formula]]
 
 
 class Characteristics:
@@ -26,19 +28,14 @@ class Characteristics:
         self._leaving = bool((speeds > noise).any())
         self._along = [a for a in range(len(system.matrices)) if a != axis]
 
-    def are_stopped_by(self, conditions: Sequence[Sequence[Formula]]) -> bool:
-        """Whether Σ_k condition[k]·u_k = 0 for each condition says just that nothing comes in."""
-        system = self._system
-        sizes = np.linalg.norm(system.to_state, axis=0)
-        rows = np.stack([self._values(condition) for condition in conditions], axis=1)
-        rows = rows / sizes @ np.linalg.inv(system.to_state / sizes)
-        if system.medium:
-            rows = rows / self._values(system.medium.scales)[:, None]
+    def are_stopped_by(self, conditions: Rows) -> bool:
+        """Whether the conditions say just that nothing comes in."""
+        rows = on_state(self._system, conditions, self._points)
         with np.errstate(all="ignore"):
             rows = rows @ self._vectors / np.linalg.norm(rows, axis=2, keepdims=True)
-        if not np.isfinite(rows).all() or (abs(rows[..., ~self._entering]) > _ROUNDING).any():
+        if not np.isfinite(rows).all() or (abs(rows[..., ~self._entering]) > ROUNDING).any():
             return False
-        return bool((np.linalg.matrix_rank(rows, _ROUNDING) == self._entering.sum()).all())
+        return bool((np.linalg.matrix_rank(rows, ROUNDING) == self._entering.sum()).all())
 
     @property
     def can_turn_back(self) -> bool:
@@ -46,7 +43,7 @@ class Characteristics:
         sources = (coupling.matrix for coupling in self._system.couplings)
         for matrix in (*sources, *map(self._flux, self._along)):
             moved = abs(self._vectors.conj().swapaxes(1, 2) @ matrix @ self._vectors)
-            if (moved[:, self._entering][..., ~self._entering] > _ROUNDING * moved.max()).any():
+            if (moved[:, self._entering][..., ~self._entering] > ROUNDING * moved.max()).any():
                 return self._leaving
         return False
 
@@ -54,9 +51,20 @@ class Characteristics:
         matrix, medium = self._system.matrices[axis], self._system.medium
         if medium is None:
             return matrix[None]
-        profiles = self._values(medium.profiles[axis]).real
+        profiles = values_at(medium.profiles[axis], self._points).real
         return np.asarray(profiles[:, :, None] * matrix * profiles[:, None])
 
-    def _values(self, formulas: Sequence[Formula]) -> Array:
-        shape = self._points[0].shape
-        return np.stack([np.broadcast_to(evaluate(f, self._points), shape) for f in formulas], 1)
+
+def on_state(system: System, conditions: Rows, points: Sequence[Array]) -> Array:
+    """The same conditions on ψ, indexed [point, condition, component]."""
+    sizes = np.linalg.norm(system.to_state, axis=0)
+    rows = np.stack([values_at(condition, points) for condition in conditions], axis=1)
+    rows = rows / sizes @ np.linalg.inv(system.to_state / sizes)
+    if system.medium:
+        rows = rows / values_at(system.medium.scales, points)[:, None]
+    return np.asarray(rows)
+
+
+def values_at(formulas: Sequence[Formula], points: Sequence[Array]) -> Array:
+    """Indexed [point, formula]."""
+    return np.stack([np.broadcast_to(evaluate(f, points), points[0].shape) for f in formulas], 1)

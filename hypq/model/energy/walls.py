@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import islice, product
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, product
 
 import numpy as np
 
-from hypq.model.faults import Fault, counted
 from hypq.model.formula import Array
 from hypq.model.system import System, Wall
 
-_LISTED = 4
 # Components that must have one sign, and those that must then have the other.
 Sides = tuple[set[int], set[int]]
 
@@ -19,31 +17,33 @@ Sides = tuple[set[int], set[int]]
 class Mirrors:
     """The walls that one axis of a system can have. Components are the user's."""
 
-    def __init__(self, system: System, axis: int, names: Sequence[str]) -> None:
+    def __init__(self, system: System, axis: int) -> None:
         self._system = system
-        self._names = names
-        self._unit = system.to_state / np.linalg.norm(system.to_state, axis=0)
-        across = system.matrices[axis]
-        self._flux = _pattern(self._unit.conj().T @ across @ self._unit)
+        self._unit = _unit_columns(system)
+        self._flux = _flux_pattern(system, axis)
         self._active = set(np.flatnonzero(self._flux.any(axis=0)).tolist())
-        speeds = np.linalg.eigvalsh(across)
-        noise = 1e-12 * abs(speeds).max()
-        self._waves = int((speeds > noise).sum()), int((speeds < -noise).sum())
+        across = system.matrices[axis]
         along = [matrix for a, matrix in enumerate(system.matrices) if a != axis]
         self._parts = _two_colour(self._in_fields(across), self._joined(along))
 
-    def wall(self, vanishing: set[int]) -> Wall:
-        """Raises Fault unless `vanishing` holds the odd components that carry flux, and no even."""
+    def wall(self, vanishing: set[int]) -> Wall | None:
+        """None unless `vanishing` holds the odd components that carry flux, and no even."""
         odd: set[int] = set()
         for sides in self._parts or ():
             odd |= next((side for side in sides if side & vanishing), set())
-        free = [k for k in range(len(self._names)) if k not in vanishing]
+        free = [k for k in range(self._system.components) if k not in vanishing]
         keeps_energy = not self._flux[np.ix_(free, free)].any()
         if not (keeps_energy and vanishing <= odd and odd & self._active <= vanishing):
-            raise Fault(self._objection(vanishing, keeps_energy), self._advice())
+            return None
         odd = self._following_sources(odd, vanishing)
         leading = np.argmax(abs(self._unit), axis=1).tolist()
         return Wall(tuple(-1 if k in odd else 1 for k in leading))
+
+    def candidates(self) -> Iterator[set[int]]:
+        """The components that vanish on each mirror, then on what would be a wall on any axis."""
+        anywhere = stopping_sets(self._system, range(len(self._system.matrices)))
+        for odd in chain(_sides(self._parts), anywhere) if self._active else ():
+            yield odd & self._active
 
     def _in_fields(self, matrix: Array) -> Array:
         """Which of the user's components a matrix on the state joins."""
@@ -64,40 +64,29 @@ class Mirrors:
                     odd = odd | first
         return odd
 
-    def _objection(self, vanishing: set[int], keeps_energy: bool) -> str:
-        forward, backward = self._waves
-        if forward != backward:
-            return (
-                f"no wall here can keep the energy: {counted(forward, 'wave')} along this axis "
-                f"can go forward, and {backward} back"
-            )
-        given = len(vanishing & self._active)
-        needed = f"a wall here takes {counted(forward, 'condition')}"
-        if given < forward:
-            return f"this wall fixes too little: {needed} on the fields that carry energy across it"
-        if not keeps_energy:
-            return "this wall does not keep the energy: some can still flow through it"
-        if len(vanishing) > forward and (given > forward or self._parts is not None):
-            return f"this wall fixes too much: {needed}"
-        return "this wall keeps the energy, but hypq builds walls as mirrors, and it is not one"
 
-    def _advice(self) -> str:
-        walls = [
-            "`" + ", ".join(f"{self._names[k]} = 0" for k in sorted(odd)) + "`"
-            for odd in islice(self._possible(), _LISTED)
-        ]
-        if not walls:
-            return (
-                "these equations have no mirror across this axis: make it `periodic`, "
-                "or `open`, where nothing flows in"
-            )
-        return f"these would do: {' or '.join(walls)}"
+def stopping_sets(system: System, axes: Iterable[int]) -> Iterator[set[int]]:
+    """Sets of the user's components that stop the flux along all the axes by vanishing."""
+    size = system.components
+    flux = sum((_flux_pattern(system, axis) for axis in axes), np.zeros((size, size))) > 0
+    return _sides(_two_colour(flux, np.eye(size, dtype=bool))) if flux.any() else iter(())
 
-    def _possible(self) -> Iterator[set[int]]:
-        if self._parts is not None and self._active:
-            choices = [sides[::-1] for sides in self._parts if sides[1]]
-            for chosen in product(*choices):
-                yield set().union(*chosen) & self._active
+
+def _sides(parts: Sequence[Sides] | None) -> Iterator[set[int]]:
+    """Each way to take one side of every part that has two."""
+    if parts is not None:
+        for chosen in product(*(sides[::-1] for sides in parts if sides[1])):
+            yield set().union(*chosen)
+
+
+def _unit_columns(system: System) -> Array:
+    return np.asarray(system.to_state / np.linalg.norm(system.to_state, axis=0))
+
+
+def _flux_pattern(system: System, axis: int) -> Array:
+    """The pairs of the user's components whose product carries energy along the axis."""
+    unit = _unit_columns(system)
+    return _pattern(unit.conj().T @ system.matrices[axis] @ unit)
 
 
 def _pattern(matrix: Array) -> Array:

@@ -7,18 +7,17 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from hypq.diagnostics import Diagnostic, ModelError, Span, refusal
-from hypq.model.algebra import ZERO
-from hypq.model.energy.inflow import Characteristics
+from hypq.model.energy.inflow import Characteristics, Rows
+from hypq.model.energy.surfaces import Face, UnsuitedError
 from hypq.model.energy.walls import Mirrors
 from hypq.model.faults import Fault
-from hypq.model.formula import Formula, is_zero
+from hypq.model.formula import Array
 from hypq.model.names.symbols import line_of
-from hypq.model.statements.equations import difference
+from hypq.model.statements.constraints import alternatives, read_constraints, vanishing
 from hypq.model.statements.evaluator import Evaluator
 from hypq.model.statements.sampling import end_points
 from hypq.model.statements.scope import Scope
-from hypq.model.system import Axis, End, System
-from hypq.model.values.linear import parts, rest
+from hypq.model.system import Axis, End, Surface, System, Wall
 from hypq.syntax import tree
 from hypq.syntax.spelling import closest, misspelt
 
@@ -35,20 +34,12 @@ _MEANING_OPEN = ("absorbing", "outflow", "transparent", "nonreflecting", "radiat
 
 
 @dataclass(frozen=True, eq=False)
-class Constraint:
-    """Σ_k coefficients[k]·u_k = 0, written at `span`."""
-
-    coefficients: Mapping[int, Formula]
-    span: Span
-
-
-@dataclass(frozen=True, eq=False)
 class Condition:
     """What is stated of one end. Its `constraints` make a wall, or let nothing flow in."""
 
     kind: Literal["periodic", "open", "constrained"]
     span: Span
-    constraints: tuple[Constraint, ...] = ()
+    constraints: Rows = ()
 
 
 # By the axis's number, and -1 for its low end or 1 for its high end.
@@ -104,10 +95,9 @@ def _end(scope: Scope, condition: Condition, system: System, axis: int, outward:
     """An end that lets nothing flow in is open, and any other must be a wall."""
     if condition.kind == "open":
         return "open"
-    waves = Characteristics(system, axis, outward, end_points(scope.grid, axis, outward))
-    components = range(system.components)
-    rows = [[each.coefficients.get(k, ZERO) for k in components] for each in condition.constraints]
-    if waves.are_stopped_by(rows):
+    points = end_points(scope.grid, axis, outward)
+    waves = Characteristics(system, axis, outward, points)
+    if waves.are_stopped_by(condition.constraints):
         if waves.can_turn_back:
             message = (
                 "this end is taken as open, though as written it would reflect part of a wave "
@@ -116,23 +106,27 @@ def _end(scope: Scope, condition: Condition, system: System, axis: int, outward:
             help = "write `open` if every wave is to leave; hypq has no end that reflects in part"
             scope.diagnostics.append(Diagnostic(condition.span, message, help, "warning"))
         return "open"
-    vanishing = set(map(_vanishing, condition.constraints))
-    return Mirrors(system, axis, scope.component_names).wall(vanishing)
+    return _wall(scope, condition.constraints, system, axis, points)
 
 
-def _vanishing(constraint: Constraint) -> int:
-    """The component that a wall's constraint sets to zero."""
-    if len(constraint.coefficients) != 1:
-        raise Fault(
-            "{it} sets neither one component nor just the incoming waves to zero",
-            "write `FIELD = 0`, or `open` for a matched end; if a combination vanishes, "
-            "make it a field of its own",
-        ).at(constraint.span)
-    [(component, coefficient)] = constraint.coefficients.items()
-    if coefficient.axes:
-        fault = Fault("{it} varies along the wall", "give the whole wall one condition")
-        raise fault.at(constraint.span)
-    return component
+def _wall(
+    scope: Scope, constraints: Rows, system: System, axis: int, points: Sequence[Array]
+) -> Wall | Surface:
+    """A mirror if it is one, since every method takes those."""
+    mirrors, face = Mirrors(system, axis), Face(system, axis, points)
+
+    def build(conditions: Rows) -> Wall | Surface:
+        zeros = vanishing(conditions, points)
+        return (mirrors.wall(zeros) if zeros else None) or face.surface(conditions, strict=True)
+
+    try:
+        return build(constraints)
+    except UnsuitedError as error:
+        help = alternatives(scope, mirrors.candidates(), build)
+        if help and vanishing(constraints, points) is None:
+            help += "; or `open`, to absorb every wave"
+        otherwise = "make the axis `periodic`, or `open`, where nothing flows in"
+        raise Fault(str(error), help or otherwise) from None
 
 
 def _ends(
@@ -160,34 +154,9 @@ def _condition(scope: Scope, statement: tree.BoundaryStatement) -> Condition:
     kind = statement.kind
     if kind is None:
         span = tree.cover(statement.conditions[0].span, statement.span)
-        found = (
-            each for equation in statement.conditions for each in _constraints(scope, equation)
-        )
-        return Condition("constrained", span, tuple(found))
+        return Condition("constrained", span, read_constraints(scope, statement.conditions))
     if kind.text in ("open", "periodic"):
         return Condition("open" if kind.text == "open" else "periodic", kind.span)
     guess = closest("open" if kind.text in _MEANING_OPEN else kind.text, ("open", "periodic"))
     help = "write `periodic`, `open`, or what vanishes on a wall, as in `v[0] = 0`"
     raise ModelError([misspelt(kind.span, f"`{kind.text}` is not a kind of boundary", guess, help)])
-
-
-def _constraints(scope: Scope, equation: tree.Equation) -> list[Constraint]:
-    evaluator = Evaluator(scope)
-    constraints = []
-    with evaluator.at(equation.span):
-        for entry in difference(evaluator, equation).entries:
-            if parts(entry) and not is_zero(rest(entry)):
-                raise Fault(
-                    "{it} drives the wall, and hypq does not support forcing",
-                    "a wall's components vanish, as in `v[0] = 0`; start the wave with `initial`",
-                )
-            if not parts(entry):
-                raise Fault("{it} does not set one component to zero", "write `FIELD = 0`")
-            if any(unknown.derivative is not None for unknown in parts(entry)):
-                raise Fault(
-                    "{it} sets a derivative, but a wall is given by the components that vanish",
-                    "name the field that it drives: in acoustics, `dx(p) = 0` is `v[0] = 0`",
-                )
-            coefficients = {unknown.component: c.outer for unknown, c in parts(entry).items()}
-            constraints.append(Constraint(coefficients, equation.span))
-    return constraints
