@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
+from hypq.model.algebra import ONE
 from hypq.model.formula import Array, Formula, evaluate
 from hypq.model.system import Model, Wall
 
@@ -15,6 +17,8 @@ _STENCIL = np.array([4 / 5, -1 / 5, 4 / 105, -1 / 280])
 # Stencils overlap, so that a jump between two samples shows as a large derivative.
 _STEPS_A_SAMPLE = 6
 _INSET = 1e-14
+# Values on a tensor grid, with a last index for the variable.
+_Field = Callable[[Sequence[Array]], Array]
 
 
 class Residuals:
@@ -46,39 +50,53 @@ class Residuals:
         for coupling in model.system.couplings:
             profile = 1.0 if coupling.profile is None else self._values([coupling.profile], points)
             rate += 1j * profile * (state @ coupling.matrix.T)
+        field = partial(self._state, component, formula)
         for axis, matrix in enumerate(model.system.matrices):
-            offsets = np.outer([1, -1], 1 + np.arange(len(_STENCIL))) * self._steps[axis]
-            around = self._flux(component, formula, axis, np.add.outer(offsets, points[axis]))
-            slope = np.tensordot(_STENCIL, around[0] - around[1], 1) / self._steps[axis]
-            profiles = self._values(model.medium.profiles[axis], points)
-            rate += profiles * np.moveaxis(slope @ matrix.T, 0, axis)
-            defects += self._defects(component, formula, axis)
+            profiles = model.medium.profiles[axis]
+            rate += self._values(profiles, points) * (self._slope(field, profiles, axis) @ matrix.T)
+            defects += self._defects(field, axis)
+        for flow in model.system.flows:
+            outside = self._values([flow.speed], points) * self._slope(field, [ONE], flow.axis)
+            rate += (outside + self._slope(field, [flow.speed], flow.axis)) @ flow.matrix.T / 2
         rows = np.concatenate([each.ravel() for each in (rate, *defects)])
         return state.ravel() * self._scale, rows * self._scale
 
-    def _defects(self, component: int, formula: Formula, number: int) -> list[Array]:
-        """What breaks the boundary conditions, as the rate of a jump of that size."""
-        axis, matrix = self._model.axes[number], self._model.system.matrices[number]
-        ends = float(axis.low) + float(axis.high - axis.low) * np.array([_INSET, 1 - _INSET])
-        low, high = self._flux(component, formula, number, ends) / self._steps[number]
-        if axis.ends is None:
-            return [(high - low) @ matrix.T]
-        speeds, vectors = np.linalg.eigh(matrix)
-        return [
-            flux * (1 - np.array(end.signs)) @ matrix.T
-            if isinstance(end, Wall)
-            else flux @ vectors.conj() * np.maximum(inward * speeds, 0)
-            for end, flux, inward in zip(axis.ends, (low, high), (1, -1), strict=True)
-            if isinstance(end, Wall) or self._open_ends
-        ]
+    def _slope(self, field: _Field, factors: Sequence[Formula], axis: int) -> Array:
+        """The derivative of the state times `factors`."""
+        offsets = np.outer([1, -1], 1 + np.arange(len(_STENCIL))) * self._steps[axis]
+        around = self._along(field, factors, axis, np.add.outer(offsets, self._points[axis]))
+        slope = np.tensordot(_STENCIL, around[0] - around[1], 1) / self._steps[axis]
+        return np.asarray(np.moveaxis(slope, 0, axis))
 
-    def _flux(self, component: int, formula: Formula, axis: int, places: Array) -> Array:
-        """D·ψ, indexed like `places` along the axis, then by the other axes and the variable."""
+    def _defects(self, field: _Field, number: int) -> list[Array]:
+        """What breaks the boundary conditions, as the rate of a jump of that size."""
+        model, axis = self._model, self._model.axes[number]
+        places = float(axis.low) + float(axis.high - axis.low) * np.array([_INSET, 1 - _INSET])
+        matrix, profiles = model.system.matrices[number], model.medium.profiles[number]
+        parts = [(matrix, self._along(field, profiles, number, places), np.ones((2, 1)))]
+        for flow in (flow for flow in model.system.flows if flow.axis == number):
+            speed = self._along(partial(self._values, [flow.speed]), [ONE], number, places)
+            parts.append((flow.matrix, self._along(field, [ONE], number, places), speed))
+        defects = []
+        for matrix, states, factors in parts:
+            if axis.ends is None:
+                defects.append((factors[1] * states[1] - factors[0] * states[0]) @ matrix.T)
+                continue
+            speeds, vectors = np.linalg.eigh(matrix)
+            for end, state, factor, inward in zip(axis.ends, states, factors, (1, -1), strict=True):
+                if isinstance(end, Wall):
+                    defects.append(factor * state * (1 - np.array(end.signs)) @ matrix.T)
+                elif self._open_ends:
+                    defects.append(state @ vectors.conj() * np.maximum(inward * factor * speeds, 0))
+        return [defect / self._steps[number] for defect in defects]
+
+    def _along(self, field: _Field, factors: Sequence[Formula], axis: int, places: Array) -> Array:
+        """The product, indexed like `places` on the axis, then by the others and the variable."""
         points = [places.ravel() if a == axis else each for a, each in enumerate(self._points)]
-        flux = self._state(component, formula, points)
-        flux = flux * self._values(self._model.medium.profiles[axis], points)
-        flux = np.moveaxis(np.broadcast_to(flux, (*map(len, points), flux.shape[-1])), axis, 0)
-        return flux.reshape(*places.shape, *flux.shape[1:])
+        values = field(points) * self._values(factors, points)
+        values = np.broadcast_to(values, (*map(len, points), values.shape[-1]))
+        values = np.moveaxis(values, axis, 0)
+        return values.reshape(*places.shape, *values.shape[1:])
 
     def _state(self, component: int, formula: Formula, points: Sequence[Array]) -> Array:
         scales = self._values(self._model.medium.scales, points)

@@ -18,6 +18,7 @@ from hypq.model.formula import Apply, Array, Formula, Table, evaluate, nodes
 from hypq.model.media.factors import product
 from hypq.model.quadrature import UnresolvedError
 from hypq.model.realness import has_real_fields
+from hypq.model.statements.sampling import sample_points
 from hypq.model.system import Model
 from hypq.observables.continuous import energy, summed, times
 
@@ -52,6 +53,9 @@ class _Term(NamedTuple):
 def hiding_part(model: Model, open_ends: bool = True) -> Parts | None:
     """The steady part and the rest, if the first would hide the second."""
     assert model.initial is not None
+    if model.has_surfaces:
+        # Residuals know only mirrors, so they cannot tell what is steady.
+        return None
     terms = [term for k, each in enumerate(model.initial) for term in _terms(k, each)]
     with np.errstate(all="ignore"):
         for steady in _combinations(model, terms, open_ends):
@@ -168,5 +172,9 @@ def _crossing_time(model: Model) -> float:
         float(np.linalg.norm(matrix, 2)) / float(axis.high - axis.low)
         for matrix, axis in zip(model.system.matrices, model.axes, strict=True)
     ]
+    points = sample_points(model.axes)
+    for flow in model.system.flows:
+        axis = model.axes[flow.axis]
+        rates.append(float(abs(evaluate(flow.speed, points)).max()) / float(axis.high - axis.low))
     sources = [float(np.linalg.norm(each.matrix, 2)) for each in model.system.couplings]
     return 1 / (max(rates) or max(sources, default=0) or 1)

@@ -11,7 +11,8 @@ from hypq.model.system import Model
 def has_real_fields(model: Model) -> bool:
     """True if neither the data nor the equations, in the user's variables, are complex."""
     system = model.system
-    operators = [*system.matrices, *(1j * coupling.matrix for coupling in system.couplings)]
+    operators = [*system.matrices, *(flow.matrix for flow in system.flows)]
+    operators += [1j * coupling.matrix for coupling in system.couplings]
     return all(_is_real(matrix, system.to_state) for matrix in operators) and all(
         node.is_real for node in nodes(*model.initial or ()) if isinstance(node, Constant | Table)
     )

@@ -101,6 +101,8 @@ class Flow:
     """The term matrix·(a·∂ψ + ∂(a·ψ))/2 along an axis, with a Hermitian matrix.
 
     The real `speed` a(x) may vanish and change sign. Beyond an open end it stays as it is there.
+    A wall's mirror keeps the matrix of a flow along it. It negates that of a flow across it, or
+    else keeps it, and then the speed vanishes on the wall and is odd in the image.
     """
 
     axis: int

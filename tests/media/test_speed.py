@@ -123,10 +123,13 @@ def test_the_method_of_lines_solves_the_same_equations(form):
 @pytest.mark.parametrize(
     ("speed", "fault"),
     [
-        ("x - 0.3", "changes sign at x = 0.3"),
+        ("x^2 - 0.09", "changes sign at x = 0.3"),
         ("(x - 0.3137)^2", "vanishes at x = 0.3137"),
-        ("x", "vanishes at x = 0"),
-        ("if 0.70001 < x < 0.70002 then -1 else 1", "changes sign at x = 0.70001"),
+        ("x^2", "vanishes at x = 0"),
+        (
+            "if 0.70001 < x < 0.70002 then -1 else 1",
+            "jumps along its own direction at x = 0.7000[12]",
+        ),
         ("1/abs(x - 0.3137)", "is unbounded at x = 0.3137"),
     ],
 )

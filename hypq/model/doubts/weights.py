@@ -22,8 +22,9 @@ def open_weights(
     if not weighed or model.initial is None or len(names) == 1:
         return
     system, initial = model.system, model.initial
+    others = [*(each.matrix for each in system.couplings), *(each.matrix for each in system.flows)]
     groups = comparable_parts(
-        [*system.matrices, system.to_state, *(coupling.matrix for coupling in system.couplings)],
+        [*system.matrices, system.to_state, *others],
         _ratios(model, terms),
         [name.partition("[")[0] for name in names],
     )

@@ -49,10 +49,14 @@ class Characteristics:
 
     def _flux(self, axis: int) -> Array:
         matrix, medium = self._system.matrices[axis], self._system.medium
-        if medium is None:
-            return matrix[None]
-        profiles = values_at(medium.profiles[axis], self._points).real
-        return np.asarray(profiles[:, :, None] * matrix * profiles[:, None])
+        flux = matrix[None]
+        if medium is not None:
+            profiles = values_at(medium.profiles[axis], self._points).real
+            flux = profiles[:, :, None] * matrix * profiles[:, None]
+        for flow in self._system.flows:
+            if flow.axis == axis:
+                flux = flux + values_at([flow.speed], self._points)[:, :, None] * flow.matrix
+        return flux
 
 
 def on_state(system: System, conditions: Rows, points: Sequence[Array]) -> Array:

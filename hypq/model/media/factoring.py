@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,53 +20,79 @@ from hypq.model.media.samples import Flaw, Samples
 from hypq.model.system import Axis, Medium, System, Term
 
 
+@dataclass(frozen=True, eq=False)
+class Rescaling:
+    """Factors for each equation and component, which give some terms the constant `core`."""
+
+    core: list[Term]
+    exponents: Exponents
+    factors: Factors
+
+    def whole(self, term: Term) -> Formula:
+        """A term's whole coefficient in the scaled variables, with common factors cancelled."""
+        rows, scales = self.exponents.rows, self.exponents.scales
+        scaling = combined([(rows[term.row], 1), (scales[term.component], -1)])
+        return scaled(_whole(term, self.factors), scaling, self.factors)
+
+    def source(self, term: Term) -> Term:
+        """A term without a derivative, in the scaled variables."""
+        return replace(term, outer=self.whole(term), inner=ONE)
+
+
 def varying_system(
     terms: Sequence[Term], components: int, axes: Sequence[Axis], span: Span, names: Sequence[str]
 ) -> System:
     """The system whose matrices are the coefficients at the domain's low corner."""
+
+    def with_sources(terms: Sequence[Term]) -> System:
+        def solve(rescaling: Rescaling) -> System:
+            sources = [rescaling.source(term) for term in terms if term.derivative is None]
+            return constant_system(rescaling.core + sources, components, len(axes), span, names)
+
+        derivatives = [term for term in terms if term.derivative is not None]
+        return rescaled_system(derivatives, factors, len(axes), span, names, solve)
+
     coefficients = [formula for term in terms for formula in (term.outer, term.inner)]
     factors = Factors(Samples(axes, coefficients))
-    collected = _collected(terms, factors)
+    gathered = collected(terms, factors)
     try:
-        return _system(collected, factors, components, len(axes), span, names)
+        return with_sources(gathered)
     except ModelError:
-        found = separated(collected, components, len(axes), factors.samples, span)
+        found = separated(gathered, components, len(axes), factors.samples, span)
         if found is not None:
             with suppress(ModelError):
-                terms = _collected(found[1], factors)
-                system = _system(terms, factors, components, len(axes), span, names)
+                system = with_sources(collected(found[1], factors))
                 return replace(system, to_state=system.to_state @ found[0])
         raise
 
 
-def _system(
-    collected: Sequence[Term],
+def rescaled_system(
+    derivatives: Sequence[Term],
     factors: Factors,
-    components: int,
     axes: int,
     span: Span,
     names: Sequence[str],
+    solve: Callable[[Rescaling], System],
 ) -> System:
-    factored = [_factored(t, factors, names) for t in collected if t.derivative is not None]
+    """The medium of these terms, on the system that `solve` makes of them and any others."""
+    components = len(names)
+    factored = [_factored(term, factors, names) for term in derivatives]
     core = [
         replace(term, outer=Constant(factors.samples.reference(_whole(term, factors))), inner=ONE)
         for term, _, _ in factored
     ]
-    system = constant_system(core, components, axes, span, names)
-    groups = _mixed(system.to_state)
-    plain = [term for term in collected if term.derivative is None]
+    groups = _mixed(constant_system(core, components, axes, span, names).to_state)
 
     def weighed(weights: Sequence[Powers]) -> tuple[System, Exponents]:
         found = _exponents(factored, groups, weights, factors, axes, names)
-        terms = core + [_source(term, found, factors) for term in plain]
-        return constant_system(terms, components, axes, span, names) if plain else system, found
+        return solve(Rescaling(core, found, factors)), found
 
     rows = own_rows(coefficient_matrices(core, components, axes)[0])
     masses = {(t.row, t.component): outer for t, outer, _ in factored if t.derivative == "t"}
     try:
         system, exponents = weighed([masses[row, k] for k, row in enumerate(rows)])
     except ModelError:
-        # A source may fix a weight that the derivatives leave open.
+        # Another term may fix a weight that these leave open.
         system, exponents = weighed([{}] * components)
     scales, *profiles = (
         _of_state(powers, system.to_state, span, names)
@@ -81,7 +107,7 @@ def _system(
     return replace(system, medium=medium if varies else None)
 
 
-def _collected(terms: Sequence[Term], factors: Factors) -> list[Term]:
+def collected(terms: Sequence[Term], factors: Factors) -> list[Term]:
     """The terms with like derivatives summed, and with nothing inside one that may come out."""
     groups: dict[tuple[int, int, object], list[Term]] = {}
     sources = []
@@ -93,7 +119,7 @@ def _collected(terms: Sequence[Term], factors: Factors) -> list[Term]:
             sources.append(term)
         else:
             groups.setdefault((term.row, term.component, term.derivative), []).append(term)
-    collected = []
+    found = []
     for group in groups.values():
         first = group[0]
         whole = factors.shared(total(product([term.outer, term.inner]) for term in group))
@@ -101,8 +127,8 @@ def _collected(terms: Sequence[Term], factors: Factors) -> list[Term]:
             group = [replace(first, outer=whole, inner=ONE)]
         elif len(group) > 1 and all(first.derivative not in term.outer.axes for term in group):
             group = [replace(first, outer=ONE, inner=whole)]
-        collected += [term for term in group if factors.samples.values(whole).any() or whole.axes]
-    return collected + sources
+        found += [term for term in group if factors.samples.values(whole).any() or whole.axes]
+    return found + sources
 
 
 def _exponents(
@@ -155,13 +181,7 @@ def flawed(flaw: Flaw, subject: str, span: Span) -> ModelError:
     )
 
 
-def _source(term: Term, exponents: Exponents, factors: Factors) -> Term:
-    """A term without a derivative, in the scaled variables."""
-    scaling = combined([(exponents.rows[term.row], 1), (exponents.scales[term.component], -1)])
-    return replace(term, outer=_scaled(_whole(term, factors), scaling, factors), inner=ONE)
-
-
-def _scaled(source: Formula, scaling: Powers, factors: Factors) -> Formula:
+def scaled(source: Formula, scaling: Powers, factors: Factors) -> Formula:
     """The product, with common factors cancelled: sources are compared as they are written."""
     if not scaling:
         return source
@@ -179,9 +199,9 @@ def _scaled(source: Formula, scaling: Powers, factors: Factors) -> Formula:
     rest = factors.formula(combined([(cancelling, 1), (scaling, 1)]))
     if not np.isfinite(constant):
         constant, kept, rest = 1.0, [source], factors.formula(scaling)
-    scaled = product([Constant(constant), *kept, rest])
-    value = factors.constant_value(scaled)
-    return scaled if value is None else Constant(value)
+    result = product([Constant(constant), *kept, rest])
+    value = factors.constant_value(result)
+    return result if value is None else Constant(value)
 
 
 def _mixed(to_state: Array) -> list[int]:

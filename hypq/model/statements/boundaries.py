@@ -11,6 +11,7 @@ from hypq.model.energy.inflow import Characteristics, Rows
 from hypq.model.energy.surfaces import Face, UnsuitedError
 from hypq.model.energy.walls import Mirrors
 from hypq.model.faults import Fault
+from hypq.model.flows.walls import check_wall
 from hypq.model.formula import Array
 from hypq.model.names.symbols import line_of
 from hypq.model.statements.constraints import alternatives, read_constraints, vanishing
@@ -84,7 +85,10 @@ def with_ends(scope: Scope, conditions: Conditions, system: System) -> tuple[Axi
     ends: dict[tuple[int, int], End] = {}
     for (number, outward), condition in conditions.items():
         with scope.reporting(), Evaluator(scope).at(condition.span):
-            ends[number, outward] = _end(scope, condition, system, number, outward)
+            end = _end(scope, condition, system, number, outward)
+            if isinstance(end, Wall):
+                check_wall(system.flows, axes, number, outward, end, condition.span)
+            ends[number, outward] = end
     for number, axis in enumerate(axes):
         if (number, -1) in ends and (number, 1) in ends:
             axes[number] = replace(axis, ends=(ends[number, -1], ends[number, 1]))

@@ -89,7 +89,10 @@ def check_count(equations: Sequence[Rows], names: Sequence[str]) -> None:
 
 
 def build_system(scope: Scope, terms: Sequence[Term], ended: frozenset[int], span: Span) -> System:
-    """The system as written, or else with the product rule undone. `ended` axes have two ends."""
+    """The system as written; or else with the product rule undone, or with flows.
+
+    `ended` axes have two ends.
+    """
     axes, names = scope.grid, scope.component_names
 
     def as_products() -> System | None:
@@ -104,7 +107,7 @@ def build_system(scope: Scope, terms: Sequence[Term], ended: frozenset[int], spa
     try:
         system = _system(terms, axes, names, span)
     except ModelError:
-        if found := as_products():
+        if found := as_products() or _with_flows(terms, axes, names, span):
             return found
         raise
     # Where `a` is linear, `dx(a)*u` passes for uniform damping.
@@ -112,6 +115,38 @@ def build_system(scope: Scope, terms: Sequence[Term], ended: frozenset[int], spa
         found = as_products()
         return found if found and not found.growth else system
     return system
+
+
+def _with_flows(
+    terms: Sequence[Term], axes: Sequence[Axis], names: Sequence[str], span: Span
+) -> System | None:
+    """Raises why not if advective terms are what no medium fits, and else gives None."""
+    from hypq.model.flows.splitting import advective, flow_system
+
+    def attempt(every: bool) -> System:
+        with within_range(span):
+            return flow_system(terms, axes, names, span, every)
+
+    if not _varies(terms):
+        return None
+    refused = None
+    if advective(terms):
+        try:
+            return attempt(every=False)
+        except ModelError as error:
+            refused = error
+    with suppress(ModelError):
+        return attempt(every=True)
+    if refused:
+        try:
+            _system([term for term in terms if term.derivative is not None], axes, names, span)
+        except ModelError:
+            raise refused from None
+    return None
+
+
+def _varies(terms: Sequence[Term]) -> bool:
+    return any(t.derivative is not None and (t.outer.axes or t.inner.axes) for t in terms)
 
 
 def _differentiates_a_coefficient(scope: Scope, terms: Sequence[Term]) -> bool:
@@ -124,7 +159,7 @@ def _differentiates_a_coefficient(scope: Scope, terms: Sequence[Term]) -> bool:
 def _system(
     terms: Sequence[Term], axes: Sequence[Axis], names: Sequence[str], span: Span
 ) -> System:
-    if not any(t.derivative is not None and (t.outer.axes or t.inner.axes) for t in terms):
+    if not _varies(terms):
         return constant_system(terms, len(names), len(axes), span, names)
     from hypq.model.media import varying_system
 
