@@ -22,8 +22,8 @@ class Result(Decoded):
 
     `shots` is None for a statevector. `escaped` is the part of the energy that lies beyond an
     open end. `dropped` is the part of the shots, or of the probability, that set a work qubit or
-    landed on an unused state. `notes` says what is approximate or missing, and `warnings` what is
-    in doubt.
+    landed on an unused state or in an obstacle. `notes` says what is approximate or missing, and
+    `warnings` what is in doubt.
     """
 
     _model: Model | None = None

@@ -14,8 +14,10 @@ from hypq.circuit.cost import cost
 from hypq.circuit.gates import Circuit, Gate
 from hypq.diagnostics import HypqError, ModelError, Source, Span
 from hypq.measurement.interference import amplitude_test
+from hypq.model.algebra import ZERO, apply
 from hypq.model.encoding import Encoding, Mesh
 from hypq.model.formula import Apply, Array, Constant, Formula, Table, is_zero
+from hypq.model.solids.cells import cellwise
 from hypq.model.system import Integral, Share
 from hypq.observables.reconstruction import cell_weights
 from hypq.observables.weights import averages, energy_form, is_mixed
@@ -105,6 +107,10 @@ def _overlap(integral: Integral, header: Header, shots: int) -> OverlapTest:
         return OverlapTest(integral)
     meshes = header.encoding.meshes
     formulas = [w if w.is_real else Apply("conj", (w,)) for w in _weights(integral, meshes)]
+    if header.solid is not None:
+        # What lies in a solid cell is no part of the fields.
+        solid = cellwise(header.solid, meshes)
+        formulas = [apply("if", solid, ZERO, weight) for weight in formulas]
     tolerance = max(_BIAS / math.sqrt(shots), _FINEST_TOLERANCE)
     nowhere = Span(Source(header.name, ""), 0, 0)
     try:

@@ -14,6 +14,7 @@ from hypq.backends.progress import Progress
 from hypq.files import atomic_write
 from hypq.plots import panels
 from hypq.plots.figures import heading, styled
+from hypq.plots.geometry import mark_line, mark_map
 from hypq.plots.views import Row, centre_of, choose_rows, view
 from hypq.results.snapshot import Snapshot
 
@@ -63,6 +64,7 @@ def _line_frames(panel: Axes, row: Row, frames: Sequence[Snapshot]) -> Iterator[
     low, high = panels.value_limits(views)
     margin = 0.05 * (high - low) or 1
     panel.set_ylim(low - margin, high + margin)
+    mark_line(panel, views[0], frames[0].header)
     return (panels.draw_line(panel, shown, row, panels.CIRCUIT) for shown in views)
 
 
@@ -72,6 +74,7 @@ def _map_frames(panel: Axes, row: Row, frames: Sequence[Snapshot]) -> Iterator[A
     # A wave fades as it spreads, so the scale suits the later frames and clips the first.
     limits = panels.value_limits(views[max(1, len(views) // 4) :])
     panels.name_tile(panel, row, views[0])
+    mark_map(panel, views[0], row, frames[0].header)
     for shown in views:
         image = panels.draw_map(panel, shown, row, limits)
         if shown is views[0]:

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from hypq.model.system import Model
 from hypq.plots import panels
 from hypq.plots.figures import heading, styled
+from hypq.plots.geometry import mark_line, mark_map
 from hypq.plots.references import start_and_truth
 from hypq.plots.views import Row, centre_of, choose_rows, view
 from hypq.results.float_range import within_range
@@ -60,6 +61,7 @@ def _lines(rows: Sequence[Row], series: Sequence[_Series]) -> Figure:
         for each in series:
             shown = view(each.snapshot, row, (0,))
             panels.draw_line(panel, shown, row, each.style).set_label(each.label)
+        mark_line(panel, shown, series[0].snapshot.header)
     figure.align_ylabels()
     handles, labels = grid[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=len(labels))
@@ -71,6 +73,7 @@ def _tiles(rows: Sequence[Row], end: Snapshot) -> Figure:
     for row, panel in zip(rows, tiles, strict=True):
         shown = view(end, row, centre_of([end], row))
         image = panels.draw_map(panel, shown, row, panels.value_limits([shown]))
+        mark_map(panel, shown, row, end.header)
         panels.add_colour_bar(panel, image)
         panels.name_tile(panel, row, shown)
     return figure
@@ -92,6 +95,7 @@ def _maps(rows: Sequence[Row], series: Sequence[_Series], end: Snapshot) -> Figu
             own = apart and panel is tiles[0] and shown.values.any()
             limits = panels.value_limits([shown]) if own else later
             image = panels.draw_map(panel, shown, row, limits)
+            mark_map(panel, shown, row, end.header)
             panel.set_title("\n".join(filter(None, [each.label * (number == 0), shown.place])))
             if own or panel is tiles[-1]:
                 panels.add_colour_bar(panel, image)

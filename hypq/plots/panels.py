@@ -64,14 +64,13 @@ def draw_line(panel: Axes, shown: View, row: Row, style: dict[str, Any]) -> Arti
 
 def draw_map(panel: Axes, shown: View, row: Row, limits: tuple[float, float]) -> QuadMesh:
     across, up = shown.meshes
-    signed = row.scalar != DENSITY and row.part != "|{}|"
     peak = max(-limits[0], limits[1]) or 1.0
     image = panel.pcolormesh(
         across.edges,
         up.edges,
         shown.values.T,
-        cmap="RdBu_r" if signed else "magma",
-        vmin=-peak if signed else 0,
+        cmap="RdBu_r" if row.is_signed else "magma",
+        vmin=-peak if row.is_signed else 0,
         vmax=peak,
         rasterized=True,
     )

@@ -17,6 +17,9 @@ _MAX_ROWS = 6
 _MAP_CELLS, _LINE_CELLS, _SHOT_CELLS = 512, 1 << 14, 256
 _ZERO = 1e-9
 
+# Where each axis is cut, or None if it is shown.
+Cut = tuple[float | None, ...]
+
 
 @dataclass(frozen=True)
 class Row:
@@ -31,6 +34,10 @@ class Row:
         name = "energy density" if self.scalar == DENSITY else self.scalar
         return self.part.format(name)
 
+    @property
+    def is_signed(self) -> bool:
+        return self.scalar != DENSITY and self.part != "|{}|"
+
 
 @dataclass(frozen=True, eq=False)
 class View:
@@ -39,6 +46,7 @@ class View:
     meshes: tuple[Mesh, ...]
     values: Array
     place: str
+    cut: Cut
 
 
 _PARTS: dict[str, Callable[[Array], Array]] = {
@@ -95,9 +103,10 @@ def view(snapshot: Snapshot, row: Row, centre: tuple[int, ...]) -> View:
         weighted = np.moveaxis(values, dimension, -1) * np.diff(mesh.edges)
         sums = np.add.reduceat(weighted, np.arange(0, mesh.cells, 1 << shift), axis=-1)
         values = np.moveaxis(sums / np.diff(meshes[-1].edges), -1, dimension)
-    place = ", ".join(
-        f"{mesh.name} = {mesh.centre(np.asarray(centre[axis])):.3g}"
+    cut = tuple(
+        None if axis in row.plane else float(mesh.centre(np.asarray(centre[axis])))
         for axis, mesh in enumerate(snapshot.meshes)
-        if axis not in row.plane
     )
-    return View(tuple(meshes), values, place)
+    pairs = zip(snapshot.meshes, cut, strict=True)
+    place = ", ".join(f"{mesh.name} = {at:.3g}" for mesh, at in pairs if at is not None)
+    return View(tuple(meshes), values, place, cut)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from hypq.accuracy.assessment import Assessment
 from hypq.background.split import Split
+from hypq.model.interfaces import piecewise_coefficients
 from hypq.model.realness import has_real_fields
+from hypq.model.solids.cells import union
 from hypq.options import Options
 from hypq.qasm.header import Header, Recipe
 from hypq.selection.design import Design
@@ -40,4 +42,7 @@ def design_to_header(
         observable_errors=assessment.observable_errors,
         warnings=assessment.warnings,
         background=split.background,
+        solid=union(each.region for each in model.obstacles) if model.obstacles else None,
+        ancillas=plan.layout.ancillas,
+        interfaces=piecewise_coefficients(model.system),
     )

@@ -34,21 +34,26 @@ def emit(circuit: Circuit, header: Header, options: Options) -> str:
     else:
         writer = _Flat(dialect)
     if options.gate is None:
-        lines = _program(circuit, writer, heading, options)
+        lines = _program(circuit, writer, heading, options, bool(header.ancillas))
     else:
         lines = _whole_gate(circuit, writer, heading, options.gate)
     return "\n".join(lines) + "\n"
 
 
-def _program(circuit: Circuit, writer: _Flat, heading: list[str], options: Options) -> list[str]:
+def _program(
+    circuit: Circuit, writer: _Flat, heading: list[str], options: Options, leaks: bool
+) -> list[str]:
+    """Where a method `leaks` onto work qubits, they are measured too, to tell those shots apart."""
     dialect, measure = writer.dialect, options.measure
     layout = declared_registers(circuit, options.one_register)
     qubits = [f"{name}[{index}]" for name, size in layout for index in range(size)]
-    bits = [(f"bits_{name}", size) for name, size in layout if measure and name != "work"]
+    read = [(name, size) for name, size in layout if leaks or name != "work"]
+    bits = [(f"bits_{name}", size) for name, size in read if measure]
     measured = [(name.removeprefix("bits_"), name) for name, _ in bits]
     if measure and (dialect.one_bit_register or options.one_register):
-        bits = [("bits", circuit.data_qubits)]
-        measured = [(qubits[index], f"bits[{index}]") for index in range(circuit.data_qubits)]
+        width = circuit.qubits if leaks else circuit.data_qubits
+        bits = [("bits", width)]
+        measured = [(qubits[index], f"bits[{index}]") for index in range(width)]
     lines = [*dialect.preamble, *heading, *writer.definitions(), ""]
     if options.one_register:
         lines.append(comment(f"holds {_listed(circuit)}, each least significant first"))

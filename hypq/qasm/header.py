@@ -21,8 +21,9 @@ from hypq.qasm.stored_formulas import FormulaWriter, load_edges, load_formulas
 from hypq.qasm.text import normalised
 from hypq.version import VERSION
 
-# Format 2 adds a background, without which format 1 would decode only the wave.
-FORMAT = 2
+# Format 2 adds a background, without which format 1 would decode only the wave. Format 3 adds
+# obstacles and ancillas, without which it would keep fields in a body, and scale counts wrongly.
+FORMAT = 3
 _LINE = re.compile(r"^[ \t]*// hypq:(.*)", re.MULTILINE)
 _MAX_AXES = 31
 _MAX_AXIS_QUBITS = 512
@@ -57,6 +58,10 @@ class Header:
     the factor of uniform growth or damping. `real` says that the true fields are real. With a
     `background`, the norm and the observables are those of the wave alone. `observable_errors` has
     the absolute errors that could be predicted, by name.
+
+    The fields are zero in the cells whose centres lie where `solid` is not 0. `ancillas` counts the
+    work qubits that the method leaves a little probability on. The `interfaces` are where these
+    formulas jump.
     """
 
     name: str
@@ -71,6 +76,14 @@ class Header:
     observable_errors: dict[str, float] = field(default_factory=dict)
     warnings: tuple[Diagnostic, ...] = ()
     background: Background | None = None
+    solid: Formula | None = None
+    ancillas: int = 0
+    interfaces: tuple[Formula, ...] = ()
+
+    @property
+    def leaks(self) -> bool:
+        """Whether a circuit without noise leaves some of the probability outside the fields."""
+        return bool(self.ancillas) or self.solid is not None
 
 
 def header_line(header: Header) -> str:
@@ -105,7 +118,7 @@ def store_header(header: Header) -> dict[str, Any]:
     encoding, recipe, formulas = header.encoding, header.recipe, FormulaWriter()
     weights, background = encoding.weights, header.background
     return {
-        "format": 1 if background is None else 2,
+        "format": 3 if header.leaks else 1 if background is None else 2,
         "version": VERSION,
         "name": header.name,
         "axes": [_store_mesh(mesh) for mesh in encoding.meshes],
@@ -121,6 +134,9 @@ def store_header(header: Header) -> dict[str, Any]:
             for each in header.observables
         ],
         "background": None if background is None else _store_background(background, formulas),
+        "solid": None if header.solid is None else formulas.number(header.solid),
+        "ancillas": int(header.ancillas),
+        "interfaces": list(dict.fromkeys(map(formulas.number, header.interfaces))),
         "warnings": [{"message": each.message, "help": each.help} for each in header.warnings],
         "formulas": formulas.stored,
         "recipe": {
@@ -183,6 +199,9 @@ def load_header(stored: Stored) -> Header:
             warning_about(name, each["message"].text(), each["help"].text()) for each in warnings
         ),
         _load_background(stored["background"], size, formula) if "background" in stored else None,
+        formula(stored["solid"]) if "solid" in stored else None,
+        stored["ancillas"].whole() if "ancillas" in stored else 0,
+        tuple(map(formula, stored["interfaces"].items())) if "interfaces" in stored else (),
     )
 
 

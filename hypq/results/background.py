@@ -15,7 +15,7 @@ from hypq.model.formula import Array
 from hypq.model.system import Integral, Mean
 from hypq.qasm.header import Header
 from hypq.results.observables import Estimate
-from hypq.results.snapshot import Snapshot, energy_density, named_fields
+from hypq.results.snapshot import Snapshot, energy_density, named_fields, outside_obstacles
 
 # That of the quadrature which found the offsets.
 _PRECISION = 1e-12
@@ -31,6 +31,7 @@ def whole_snapshot(
     """`fields` are the wave's, of whose energy the share `escaped` has left."""
     header, encoding = wave.header, wave.header.encoding
     steady = cell_averages(background.fields, [mesh.edges for mesh in encoding.meshes])
+    steady = outside_obstacles(steady, header)
     fields = fields + header.gain * (steady.real if header.real else steady)
     state = encoding.state_of(fields) / ((header.norm or 1.0) * header.gain)
     # Energy is conserved, so this is the initial energy on these cells.

@@ -23,7 +23,13 @@ from hypq.results.background import BACKGROUND_NOTE, whole_snapshot, whole_value
 from hypq.results.float_range import check_range, within_range
 from hypq.results.observables import Estimate
 from hypq.results.shots import sort_shots
-from hypq.results.snapshot import Snapshot, energy_density, histogram, named_fields
+from hypq.results.snapshot import (
+    Snapshot,
+    energy_density,
+    histogram,
+    named_fields,
+    outside_obstacles,
+)
 
 # Less probability than this is rounding, or the error allowed in the preparation.
 _NOTABLE = 1e-5
@@ -69,19 +75,25 @@ def decode_counts(
 
 def _from_state(header: Header, amplitudes: Array) -> Decoded:
     encoding = header.encoding
-    state = amplitudes[tuple(map(slice, encoding.shape))]
+    domain = amplitudes[tuple(map(slice, encoding.shape))]
+    state = outside_obstacles(domain, header)
     used = (slice(None if mesh.open else mesh.cells) for mesh in encoding.meshes)
-    kept = _probability(amplitudes[(*used, slice(encoding.components))])
-    escaped, dropped = max(0.0, kept - _probability(state)), max(0.0, 1 - kept)
+    escaped = _probability(amplitudes[(*used, slice(encoding.components))]) - _probability(domain)
+    escaped = max(0.0, escaped)
+    dropped = max(0.0, 1 - escaped - _probability(state))
     notes = []
     if dropped > _NOTABLE:
-        notes.append(f"dropped {dropped:.3g} of the probability, on work qubits or unused states")
+        notes.append(
+            f"{dropped:.3g} of the probability {_leaked(header)}, and is missing from the fields"
+            if header.leaks
+            else f"dropped {dropped:.3g} of the probability, on work qubits or unused states"
+        )
     if header.norm is None:
         notes.append("the circuit prepares no state, so the fields are those of an input of norm 1")
     fields = encoding.fields_of(state)
     if header.real:
         stray = _probability(fields.imag) > _STRAY_PHASE**2 * _probability(fields)
-        if stray and kept - escaped > _NOTABLE:
+        if stray and _probability(state) > _NOTABLE:
             notes.append(
                 "the fields should be real, and a large imaginary part was left out; "
                 "the statevector may have lost its global phase"
@@ -101,9 +113,8 @@ def _from_counts(
 ) -> Decoded:
     if len(counts) != 1 + sum(measurement.runs for measurement in measurements):
         raise HypqError(f"the results of {len(counts)} circuits do not fit the model's observables")
-    shots = sort_shots(counts[0], header.encoding)
-    total = shots.kept + shots.dropped
-    if not shots.kept:
+    shots, total = sort_shots(counts[0], header), sum(counts[0].values())
+    if not shots.counted:
         raise HypqError(f"all {total} shots set a work qubit or landed on an unused state")
     rest = iter(counts[1:])
     measured = {
@@ -116,7 +127,9 @@ def _from_counts(
     if end.binned:
         bins = " x ".join(str(mesh.cells) for mesh in end.meshes)
         notes.append(f"the energy density is gathered into {bins} bins")
-    if shots.dropped:
+    if shots.dropped and header.leaks:
+        notes.append(f"{shots.dropped:,} of {total:,} shots {_leaked(header)}, and score 0")
+    elif shots.dropped:
         notes.append(
             f"dropped {shots.dropped:,} of {total:,} shots, "
             "which set a work qubit or landed on an unused state"
@@ -132,7 +145,7 @@ def _from_counts(
             values[each.name] = observables.sampled_share(each, header, shots, energies)
     if header.background is not None:
         notes.append("that density is the wave's alone, without the steady background")
-    return _decoded(end, values, total, shots.escaped / shots.kept, shots.dropped / total, notes)
+    return _decoded(end, values, total, shots.escaped / shots.counted, shots.dropped / total, notes)
 
 
 def _decoded(
@@ -161,6 +174,11 @@ def _decoded(
     ]
     notes += _undefined_notes(values)
     return Decoded(values, shots, escaped, dropped, tuple(notes), end, header.warnings)
+
+
+def _leaked(header: Header) -> str:
+    places = ["onto work qubits"] * bool(header.ancillas)
+    return f"leaked {' or '.join(places + ['into obstacles'] * (header.solid is not None))}"
 
 
 def _probability(amplitudes: Array) -> float:

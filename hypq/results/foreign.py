@@ -43,13 +43,19 @@ def decode_foreign(
     cautions = []
     if isinstance(results, Mapping):
         decoded = decode_counts(header, [_counts(results, orders, bit_order)])
+        if header.ancillas and len(_bits(next(iter(results)), widths, bit_order)) < widths[-1]:
+            cautions.append(
+                "these counts leave out the work qubits, so the shots that leaked onto them are "
+                "taken for fields; measure every qubit, as --measure does"
+            )
         if bit_order == "little" and any(map(_is_tuple, results)):
             cautions.append(
                 "tuples were read with the first qubit last; pytket and Cirq put it first, "
                 "and need --bit-order sorted"
             )
     else:
-        decoded = decode_state(header, vector_to_array(_vector(results, orders), header.encoding))
+        vector = _vector(results, orders, bool(header.ancillas))
+        decoded = decode_state(header, vector_to_array(vector, header.encoding))
     if bit_order == "sorted" and cirq_sorts_otherwise(listing):
         cautions.append(
             "the registers were taken in alphabetical order, as pytket has them, but Cirq sorts "
@@ -58,7 +64,8 @@ def decode_foreign(
     return with_warnings(decoded, cautions)
 
 
-def _vector(results: ArrayLike, orders: _Orders) -> Array:
+def _vector(results: ArrayLike, orders: _Orders, leaks: bool) -> Array:
+    """Where the method `leaks`, the part with the work qubits at 0 has a norm below 1."""
     try:
         vector = np.asarray(results, dtype=complex)
     except (TypeError, ValueError, OverflowError) as error:
@@ -70,7 +77,8 @@ def _vector(results: ArrayLike, orders: _Orders) -> Array:
         )
     with np.errstate(all="ignore"):
         norm = float(np.linalg.norm(vector))
-    if not abs(norm - 1) <= _NORM_TOLERANCE:
+    is_part = leaks and vector.size < 1 << max(orders)
+    if not (abs(norm - 1) <= _NORM_TOLERANCE or (is_part and 0 < norm < 1)):
         raise HypqError(f"the statevector's norm is {norm:.4g}; give amplitudes whose norm is 1")
     order = orders[vector.size.bit_length() - 1]
     return vector.reshape([2] * len(order)).transpose(np.argsort(order)[::-1]).ravel()

@@ -35,7 +35,8 @@ def sampled_share(share: Share, header: Header, shots: Shots, energies: Array) -
     inside = on_cells(indicator(share), header.encoding.meshes, shots.cells)
     scores = energies * header.gain**2
     values = np.append(inside * scores[shots.components], 0.0)
-    return average(values, np.append(shots.numbers, shots.escaped), (0.0, scores.max()))
+    elsewhere = shots.counted - int(shots.numbers.sum())
+    return average(values, np.append(shots.numbers, elsewhere), (0.0, scores.max()))
 
 
 def sampled_mean(mean: Mean, header: Header, shots: Shots) -> Estimate:
@@ -45,7 +46,7 @@ def sampled_mean(mean: Mean, header: Header, shots: Shots) -> Estimate:
 def measured(measurement: Measurement, header: Header, counts: Sequence[Counts]) -> Estimate:
     """An observable's value from the counts of its own measurement circuits."""
     if isinstance(measurement, BasisChange):
-        shots = sort_shots(counts[0], header.encoding)
+        shots = sort_shots(counts[0], header)
         return sampled_share(measurement.observable, header, shots, measurement.energies)
     parts, signs = [], (measurement.scale, -measurement.scale)
     for each in counts:

@@ -10,6 +10,7 @@ import numpy as np
 
 from hypq.model.encoding import Encoding, Mesh, coarsened
 from hypq.model.formula import Array
+from hypq.model.solids.cells import solid_cells
 from hypq.model.system import Field
 from hypq.observables.weights import volumes
 from hypq.qasm.header import Header
@@ -75,6 +76,13 @@ def named_fields(values: Array, fields: Sequence[Field]) -> dict[str, Array]:
     }
 
 
+def outside_obstacles(values: Array, header: Header) -> Array:
+    """An array `[jx, jy, …, k]`, with zeros in the solid cells."""
+    if header.solid is None:
+        return values
+    return np.where(solid_cells(header.solid, header.encoding.meshes)[..., None], 0, values)
+
+
 def energy_density(state: Array, encoding: Encoding) -> Array:
     return np.asarray(np.sum(np.abs(state) ** 2, axis=-1) / volumes(encoding.meshes))
 
@@ -86,7 +94,7 @@ def histogram(header: Header, shots: Shots) -> Snapshot:
     tally = np.zeros([mesh.cells for mesh in bins])
     at = tuple(index >> shift for index, shift in zip(shots.cells, shifts, strict=True))
     np.add.at(tally, at, shots.numbers)
-    return Snapshot(header, bins, {}, tally * (header.gain**2 / shots.kept) / volumes(bins))
+    return Snapshot(header, bins, {}, tally * (header.gain**2 / shots.counted) / volumes(bins))
 
 
 def _bin_shifts(cells: list[int]) -> list[int]:

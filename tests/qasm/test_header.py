@@ -94,7 +94,7 @@ def test_shared_operands_are_stored_once_and_long_chains_do_not_recurse():
         (lambda line: f"{line}\n{line}", "2 `// hypq:` header lines"),
         (lambda line: line[:-9], "not complete JSON"),
         (lambda line: PREFIX + "[" * 10**5, "not complete JSON"),
-        (lambda line: line.replace('"format":1', '"format":3'), "format 3.*upgrade hypq"),
+        (lambda line: line.replace('"format":1', '"format":4'), "format 4.*upgrade hypq"),
         (lambda line: line.replace('"cells":3', '"cells":9'), r"axes\[1\].cells should be"),
         (lambda line: line.replace('"gain"', '"grain"'), "gain is missing"),
         (lambda line: line.replace('"-1/3"', '"1e999999999"'), "a fraction"),

@@ -1,0 +1,29 @@
+"""The coefficients whose jumps are a model's interfaces."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hypq.model.formula import Formula, Table, is_switch, nodes
+from hypq.model.system import System
+
+# A table of more values than this samples a smooth function, and its steps are no interfaces.
+_MOST_MATERIALS = 16
+_MOST_ENTRIES = 1 << 20
+
+
+def piecewise_coefficients(system: System) -> tuple[Formula, ...]:
+    """The materials, speeds and sources that may jump."""
+    medium = system.medium
+    materials = [f for each in (medium.scales, *medium.profiles) for f in each] if medium else []
+    sources = [each.profile for each in system.couplings if each.profile is not None]
+    speeds = [flow.speed for flow in system.flows]
+    return tuple(filter(_is_piecewise, dict.fromkeys([*materials, *sources, *speeds])))
+
+
+def _is_piecewise(formula: Formula) -> bool:
+    parts = nodes(formula)
+    tables = [part.values for part in parts if isinstance(part, Table)]
+    if any(t.size > _MOST_ENTRIES or len(np.unique(t)) > _MOST_MATERIALS for t in tables):
+        return False
+    return bool(tables) or any(map(is_switch, parts))
