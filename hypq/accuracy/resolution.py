@@ -9,6 +9,7 @@ import numpy as np
 
 from hypq.diagnostics import Diagnostic
 from hypq.model.formula import Array, Formula, evaluate, has_coordinates
+from hypq.model.media.poles import regular_part
 from hypq.model.media.samples import Samples, position
 from hypq.model.system import Axis, Integral, Mean, Model
 
@@ -29,6 +30,7 @@ def resolution_warnings(model: Model) -> Iterator[Diagnostic]:
     coefficients = [c.profile for c in system.couplings if c.profile is not None]
     if medium := system.medium:
         coefficients += [*medium.scales, *(each for row in medium.profiles for each in row)]
+        coefficients = [regular_part(each, medium.poles, model.axes) for each in coefficients]
     blind = "which the circuit and its predicted error may both miss"
     checks = [("a coefficient", coefficients, places.equations, blind)]
     # Fields and integrals are linear, so cell averages serve them whatever a cell hides.

@@ -20,6 +20,7 @@ from hypq.ir.tables import PiecewiseTable
 from hypq.methods.extension import extended_layout
 from hypq.methods.media.materials import checked_values, moving_components
 from hypq.methods.media.pairings import Pairing, pairings
+from hypq.methods.media.poles import layer_factors
 from hypq.methods.media.stretch import (
     MAX_STRETCHED_CELLS,
     TravelTime,
@@ -31,6 +32,7 @@ from hypq.methods.scheme import Scheme
 from hypq.model.encoding import Encoding, Mesh
 from hypq.model.formula import Apply, Array, Formula
 from hypq.model.media.factors import product
+from hypq.model.media.poles import without_poles
 from hypq.model.system import Model
 from hypq.options import Options
 
@@ -78,7 +80,10 @@ class _Layers:
 
     def __init__(self, model: Model, pairing: Pairing) -> None:
         self._model, self._pairing = model, pairing
-        self._first, self._second = pairing.profiles[:2]
+        self._medium = without_poles(model.medium, model.axes)
+        # A component on each side of the pairing.
+        self._sides = [model.medium.profiles[0].index(each) for each in pairing.profiles[:2]]
+        self._first, self._second = (self._medium.profiles[0][k] for k in self._sides)
         self._travel = TravelTime(model, 0, product([self._first, self._second]))
         # How many times a wave crosses the whole axis.
         self._crossings = float(pairing.weights[0]) * float(model.time) / self._travel.total
@@ -88,7 +93,8 @@ class _Layers:
         mesh, step = self._travel.mesh(cells), self._travel.total / cells
         squares = [reciprocal(product([d, d])) for d in (self._first, self._second)]
         totals = line_averages(model, 0, squares, mesh.edges).T * np.diff(mesh.edges) / step
-        impedance = _impedances(totals[1], totals[0], mesh.open)
+        first, second = (layer_factors(model, k, mesh.edges)[0] for k in self._sides)
+        impedance = _impedances(totals[1], totals[0], mesh.open) * first / second
         encoding = Encoding((mesh,), model.system.to_state, self._weights(mesh, impedance, step))
         layout = extended_layout(model, encoding, [steps])
         walk = self._walk(_reflections(layout, impedance), steps) if steps else Repeat(())
@@ -138,8 +144,8 @@ class _Layers:
 
     def _weights(self, mesh: Mesh, impedance: Array, step: float) -> tuple[Formula, ...]:
         """The encoding's weights: exact where dₖ·ψₖ is constant over a cell, whatever is in it."""
-        medium = self._model.medium
-        moving = moving_components(self._model.system.matrices[0])
+        model, medium = self._model, self._medium
+        moving = moving_components(model.system.matrices[0])
         tables: dict[tuple[Formula, Formula | None], Formula] = {}
         keys = [
             (scale, profile if moves else None)
@@ -151,11 +157,12 @@ class _Layers:
                 if profile is None
                 else reciprocal(product([scale, profile]))
             )
-            mean = line_averages(self._model, 0, [integrand], mesh.edges)[:, 0]
+            mean = line_averages(model, 0, [integrand], mesh.edges)[:, 0]
             if profile is None:
                 values = np.sqrt(mean * np.diff(mesh.edges) / step)
             else:
                 values = impedance ** (-0.5 if profile is self._first else 0.5) / mean
+            values = values * layer_factors(model, keys.index((scale, profile)), mesh.edges)[1]
             tables[scale, profile] = cell_table(values, 0, mesh)
         return tuple(tables[key] for key in keys)
 

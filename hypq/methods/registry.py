@@ -19,11 +19,15 @@ METHODS = [
     Method("spectral", spectral.schemes),
     Method("auto", fast_forward.schemes),
     Method("reservoir", reservoir.schemes),
-    Method("reservoir", layers.schemes),
-    Method("lines", lines.schemes),
+    Method("reservoir", layers.schemes, frozenset({"poles"})),
+    Method("lines", lines.schemes, frozenset({"poles"})),
 ]
 
-_NAMES = {"flows": "a flow like this one", "surfaces": "an obstacle, or a wall that is no mirror"}
+_NAMES = {
+    "flows": "a flow that varies",
+    "poles": "an axis that includes r = 0",
+    "surfaces": "an obstacle, or a wall that is no mirror",
+}
 
 
 def with_default_tolerance(model: Model, options: Options) -> Options:
@@ -62,7 +66,11 @@ def offers(model: Model, options: Options) -> Iterator[Sequence[Scheme]]:
 
 def _features(model: Model) -> dict[Feature, Span]:
     """What not every method can solve, and where the model has it."""
-    found: dict[Feature, Span] = {"flows": flow.span for flow in model.system.flows[:1]}
+    found: dict[Feature, Span] = {}
+    if model.system.flows:
+        found["flows"] = model.system.flows[0].span
+    if model.medium.poles:
+        found["poles"] = model.axes[model.medium.poles[0].axis].span
     walls = [a.span for a in model.axes if any(isinstance(end, Surface) for end in a.ends or ())]
     for span in [*(obstacle.span for obstacle in model.obstacles), *walls][:1]:
         found["surfaces"] = span
@@ -74,8 +82,8 @@ def _unable(needed: dict[Feature, Span], options: Options) -> Diagnostic:
     if not any(method.takes >= needed.keys() for method in METHODS):
         return Diagnostic(
             span,
-            f"no method takes {_NAMES[feature]}, together with a flow that varies",
-            "make the flow uniform, or keep only periodic axes, open ends and mirror walls",
+            f"no method takes {_NAMES[feature]}, together with {_NAMES[next(iter(needed))]}",
+            "keep only periodic axes, open ends and mirror walls, or do without the other",
         )
     flag = "-O0" if options.opt_level == 0 else f"--method {options.method}"
     return Diagnostic(span, f"{flag} cannot take {_NAMES[feature]}", f"drop {flag}")

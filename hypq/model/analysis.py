@@ -19,13 +19,14 @@ from hypq.model.solids.contents import emptied
 from hypq.model.statements.boundaries import read_boundaries, with_ends
 from hypq.model.statements.declarations import declare_values
 from hypq.model.statements.defines import overrides
-from hypq.model.statements.equations import Rows, build_system, check_count, read_equation
+from hypq.model.statements.equations import Rows, check_count, read_equation
 from hypq.model.statements.evaluator import Evaluator
 from hypq.model.statements.initial import read_initial
 from hypq.model.statements.observables import read_observables
 from hypq.model.statements.obstacles import read_obstacles
 from hypq.model.statements.sampling import check_finite
 from hypq.model.statements.scope import Scope, Value
+from hypq.model.statements.systems import build_system
 from hypq.model.system import Axis, Field, Model, Places, System
 from hypq.model.values.tensors import Tensor
 from hypq.syntax import limits, tree

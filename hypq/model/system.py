@@ -111,9 +111,24 @@ class Flow:
     span: Span
 
 
+@dataclass(frozen=True)
+class Pole:
+    """An end where the cross-section vanishes as distance^power, like r = 0 of a radial axis.
+
+    The speeds along the axis stay finite: the profiles of the state components in `odd` vanish as
+    distance^(power/2), and those of their partners blow up. The end is a mirror that negates `odd`.
+    `outward` is -1 at the low end, and 1 at the high.
+    """
+
+    axis: int
+    outward: int
+    power: float
+    odd: frozenset[int]
+
+
 @dataclass(frozen=True, eq=False)
 class Medium:
-    """How the coefficients vary in space. Every formula is positive on the domain.
+    """How the coefficients vary in space. Every formula is positive and finite but at `poles`.
 
     `scales[k]` is the factor s_k(x) of `System`, and `profiles[a][k]` entry k of its D_a(x).
     """
@@ -121,6 +136,7 @@ class Medium:
     scales: tuple[Formula, ...]
     profiles: tuple[tuple[Formula, ...], ...]
     span: Span
+    poles: tuple[Pole, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,11 @@ from hypq.ir.tables import PiecewiseTable
 from hypq.methods.extension import extended_layout
 from hypq.methods.media.materials import checked_values
 from hypq.methods.media.pairings import Pairing, pairings
+from hypq.methods.media.poles import medium_for_differences
 from hypq.methods.media.regions import extended_starts, switch_cells, varies_smoothly
 from hypq.model.encoding import Encoding, uniform_mesh
 from hypq.model.formula import Array, Formula
+from hypq.model.media.poles import without_poles
 from hypq.model.system import Model
 
 MAX_PATCHES = 1 << 20
@@ -38,7 +40,7 @@ class Differences:
     """A model on equal cells. `crossed` is the most cells that a wave crosses in the whole time."""
 
     def __init__(self, model: Model) -> None:
-        self._model, medium = model, model.medium
+        self._model, medium = model, medium_for_differences(model)
         self._meshes = tuple(map(uniform_mesh, model.axes))
         self._cell_starts = cache(self._find_cell_starts)
         self.transports = [
@@ -84,13 +86,21 @@ class Differences:
         below = (above - 1) % axis.period
         # The two ends of an open axis meet in the padding, from which nothing returns in time.
         kept = ~(axis.mesh.open & (np.abs(axis.cells_at(above) - axis.cells_at(below)) > 1))
-        sides = []
-        for side in (below, above):
-            positions[number] = side[kept]
-            sides.append(np.moveaxis(self.values(pairing.profiles, positions), number, 0))
+
+        def beside(formulas: Sequence[Formula]) -> list[Array]:
+            grids = (
+                [*positions[:number], side[kept], *positions[number + 1 :]]
+                for side in (below, above)
+            )
+            return [np.moveaxis(self.values(formulas, grid), number, 0) for grid in grids]
+
+        sides = beside(pairing.profiles)
         cells = np.abs(pairing.weights) * sides[0] * sides[1][..., pairing.partners]
         cells *= float(self._model.time) / float(axis.mesh.width)
         even, odd = (float(cells[below[kept] % 2 == each].max(initial=0)) for each in (0, 1))
+        if self._model.medium.poles:
+            # A profile is steep beside a pole, but that is no interface.
+            sides = beside(without_poles(self._model.medium, self._model.axes).profiles[number])
         return float(np.abs(np.log(sides[1] / sides[0])).max(initial=0)), even, odd
 
     def run_starts(self, formulas: tuple[Formula, ...]) -> list[Array]:

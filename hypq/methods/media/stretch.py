@@ -43,7 +43,7 @@ class TravelTime:
         apart = 1e-12 * float(fine.high - fine.low)
         self.jumps = jumps[1:][(np.diff(jumps) > apart) & (jumps[1:] < float(fine.high) - apart)]
         self._knots = np.union1d(replace(fine, cells=_KNOTS).edges, self.jumps)
-        checked_values(model, [speed], _line(model, axis, np.append(self.jumps, self._knots[0])))
+        checked_values(model, [speed], _line(model, axis, np.append(self.jumps, self._knots[1])))
         self._times = self._integral(self._knots)
         self.total = float(self._times[-1])
         self.jump_times = np.interp(self.jumps, self._knots, self._times)

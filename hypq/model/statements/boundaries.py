@@ -13,6 +13,7 @@ from hypq.model.energy.walls import Mirrors
 from hypq.model.faults import Fault
 from hypq.model.flows.walls import check_wall
 from hypq.model.formula import Array
+from hypq.model.media.poles import check_pole
 from hypq.model.names.symbols import line_of
 from hypq.model.statements.constraints import alternatives, read_constraints, vanishing
 from hypq.model.statements.evaluator import Evaluator
@@ -89,6 +90,12 @@ def with_ends(scope: Scope, conditions: Conditions, system: System) -> tuple[Axi
             if isinstance(end, Wall):
                 check_wall(system.flows, axes, number, outward, end, condition.span)
             ends[number, outward] = end
+    for pole in system.medium.poles if system.medium else ():
+        stated = conditions.get(key := (pole.axis, pole.outward))
+        if key in ends or not stated:
+            span = stated.span if stated else axes[pole.axis].span
+            with scope.reporting():
+                check_pole(pole, ends.get(key), system, axes, scope.component_names, span)
     for number, axis in enumerate(axes):
         if (number, -1) in ends and (number, 1) in ends:
             axes[number] = replace(axis, ends=(ends[number, -1], ends[number, 1]))

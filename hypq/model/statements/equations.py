@@ -1,19 +1,15 @@
-"""Equations to terms, and terms to a system."""
+"""Equations to terms."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from hypq.diagnostics import ModelError, Span, refusal
-from hypq.model.algebra import Sharing
-from hypq.model.energy.symmetriser import constant_system, within_range
 from hypq.model.faults import ShapeFault, counted
-from hypq.model.formula import is_zero, nodes
+from hypq.model.formula import is_zero
 from hypq.model.statements.evaluator import Evaluator
-from hypq.model.statements.scope import Scope
-from hypq.model.system import Axis, System, Term
+from hypq.model.system import Term
 from hypq.model.values.linear import parts, rest
 from hypq.model.values.tensors import Tensor, describe, fits
 from hypq.syntax import tree
@@ -86,90 +82,6 @@ def check_count(equations: Sequence[Rows], names: Sequence[str]) -> None:
         raise refusal(equations[-1].span, f"too few equations: {tally}", help)
     if missing:
         raise refusal(equations[-1].span, lacking, "give each component its own equation")
-
-
-def build_system(scope: Scope, terms: Sequence[Term], ended: frozenset[int], span: Span) -> System:
-    """The system as written; or else with the product rule undone, or with flows.
-
-    `ended` axes have two ends.
-    """
-    axes, names = scope.grid, scope.component_names
-
-    def as_products() -> System | None:
-        from hypq.model.media.products import regroupings
-
-        with suppress(ModelError), within_range(span):
-            for whole, seams in regroupings(terms, axes, ended):
-                with suppress(ModelError):
-                    return replace(_system(whole, axes, names, span), seams=seams)
-        return None
-
-    try:
-        system = _system(terms, axes, names, span)
-    except ModelError:
-        if found := as_products() or _with_flows(terms, axes, names, span):
-            return found
-        raise
-    # Where `a` is linear, `dx(a)*u` passes for uniform damping.
-    if system.growth and _differentiates_a_coefficient(scope, terms):
-        found = as_products()
-        return found if found and not found.growth else system
-    return system
-
-
-def _with_flows(
-    terms: Sequence[Term], axes: Sequence[Axis], names: Sequence[str], span: Span
-) -> System | None:
-    """Raises why not if advective terms are what no medium fits, and else gives None."""
-    from hypq.model.flows.splitting import advective, flow_system
-
-    def attempt(every: bool) -> System:
-        with within_range(span):
-            return flow_system(terms, axes, names, span, every)
-
-    if not _varies(terms):
-        return None
-    refused = None
-    if advective(terms):
-        try:
-            return attempt(every=False)
-        except ModelError as error:
-            refused = error
-    with suppress(ModelError):
-        return attempt(every=True)
-    if refused:
-        try:
-            _system([term for term in terms if term.derivative is not None], axes, names, span)
-        except ModelError:
-            raise refused from None
-    return None
-
-
-def _varies(terms: Sequence[Term]) -> bool:
-    return any(t.derivative is not None and (t.outer.axes or t.inner.axes) for t in terms)
-
-
-def _differentiates_a_coefficient(scope: Scope, terms: Sequence[Term]) -> bool:
-    sharing = Sharing()
-    outers = sharing.all([term.outer for term in terms if isinstance(term.derivative, int)])
-    functions = sharing.all([taken.function for taken in scope.derivatives.slopes])
-    return not set(functions).isdisjoint(nodes(*outers))
-
-
-def _system(
-    terms: Sequence[Term], axes: Sequence[Axis], names: Sequence[str], span: Span
-) -> System:
-    if not _varies(terms):
-        return constant_system(terms, len(names), len(axes), span, names)
-    from hypq.model.media import varying_system
-
-    with within_range(span):
-        shared = Sharing().all([factor for term in terms for factor in (term.outer, term.inner)])
-        terms = [
-            replace(term, outer=outer, inner=inner)
-            for term, outer, inner in zip(terms, shared[::2], shared[1::2], strict=True)
-        ]
-        return varying_system(terms, len(names), axes, span, names)
 
 
 def _forcing(evaluator: Evaluator, equation: tree.Equation) -> ModelError:
