@@ -8,8 +8,9 @@ from typing import NamedTuple, assert_never
 
 import numpy as np
 
+from hypq.emulation.regions import region_phases
 from hypq.ir.layout import Layout, mode_numbers
-from hypq.ir.operations import Diagonal, Givens, Operation, Phase, Propagator, Shift
+from hypq.ir.operations import Diagonal, Givens, Operation, Phase, Propagator, RegionPhases, Shift
 from hypq.model.formula import Array, evaluate
 
 Action = Callable[[Array], Array]
@@ -50,6 +51,8 @@ def kernel(op: Operation, layout: Layout) -> Kernel:
             return Kernel(action, None if op.varies_along else change, 0.5)
         case Givens():
             return Kernel(partial(_rotating, op, layout), None, 1)
+        case RegionPhases():
+            return Kernel(partial(region_phases, op), None, 0.5)
         case Propagator():
             action = partial(_propagating, op, layout)
             return Kernel(action, partial(_propagator_change, op), _TRANSFORM_PASSES)

@@ -13,6 +13,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from hypq.ir.regions import Region
 from hypq.ir.tables import PiecewiseTable
 from hypq.model.formula import Array, Formula
 
@@ -122,6 +123,22 @@ class Givens(Tabulated):
 
 
 @dataclass(frozen=True, eq=False)
+class RegionPhases:
+    """Multiplies label l by exp(i·angles[r, l]) in region r. Its basis is pinned.
+
+    There are two regions or more, which are disjoint and cover the grid.
+    """
+
+    basis: Basis
+    regions: tuple[Region, ...]
+    angles: Array
+
+    @cached_property
+    def varies_along(self) -> frozenset[int]:
+        return frozenset[int]().union(*(region.axes for region in self.regions))
+
+
+@dataclass(frozen=True, eq=False)
 class Propagator:
     """Applies exp(-i·(Σ_a k_a·slopes[a] + constant)) to the components of Fourier mode k.
 
@@ -141,7 +158,7 @@ class Propagator:
         return np.asarray(turned @ vectors.conj().transpose(0, 2, 1))
 
 
-Operation = Shift | Phase | Diagonal | Givens | Propagator
+Operation = Shift | Phase | Diagonal | Givens | RegionPhases | Propagator
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,22 @@ import numpy as np
 from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
 from hypq.ir.layout import band_modes
-from hypq.ir.operations import Basis, Diagonal, Givens, Operation, Phase, Propagator, Repeat, Shift
+from hypq.ir.operations import (
+    Basis,
+    Diagonal,
+    Givens,
+    Operation,
+    Phase,
+    Propagator,
+    RegionPhases,
+    Repeat,
+    Shift,
+)
 from hypq.ir.plan import Plan
 from hypq.ir.traversal import repeats
 from hypq.lowering.frames import Framing
 from hypq.lowering.paper import paper_event
+from hypq.lowering.regions import region_phases_gate
 from hypq.lowering.request import Request
 from hypq.lowering.shifts import ShiftImplementation
 from hypq.lowering.sources import asymmetric_source, varying_source
@@ -119,6 +130,8 @@ class Body:
                 if self.styles[op.axis] == "none":
                     self.styles[op.axis] = style
                 return givens_gate(op, align, wiring, request), everything
+            case RegionPhases():
+                return region_phases_gate(op, wiring, request.objective), everything
             case Propagator():
                 return self._multiplexed(op), everything
             case _:

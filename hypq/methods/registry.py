@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from hypq.diagnostics import Diagnostic, ModelError, Span
-from hypq.methods import fast_forward, layers, lines, reservoir, spectral
+from hypq.methods import fast_forward, layers, lines, reservoir, spectral, walk
 from hypq.methods.constant import constant_problem
 from hypq.methods.scheme import Feature, Method, Scheme
 from hypq.model.system import Model, Surface
@@ -21,6 +21,7 @@ METHODS = [
     Method("reservoir", reservoir.schemes),
     Method("reservoir", layers.schemes, frozenset({"poles"})),
     Method("lines", lines.schemes, frozenset({"poles"})),
+    Method("walk", walk.schemes, frozenset({"surfaces"})),
 ]
 
 _NAMES = {

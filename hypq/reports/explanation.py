@@ -13,7 +13,17 @@ from hypq.circuit.cost import cost
 from hypq.circuit.gates import Gate, definitions
 from hypq.compiler import Compilation
 from hypq.diagnostics import printable
-from hypq.ir.operations import Amounts, Diagonal, Givens, Node, Phase, Propagator, Repeat, Shift
+from hypq.ir.operations import (
+    Amounts,
+    Diagonal,
+    Givens,
+    Node,
+    Phase,
+    Propagator,
+    RegionPhases,
+    Repeat,
+    Shift,
+)
 from hypq.ir.plan import Plan
 from hypq.model.formula import Array
 from hypq.model.system import Model
@@ -103,6 +113,8 @@ def _pieces(node: Node, axes: list[str]) -> Iterator[str]:
             yield f"phases[{','.join(axes[a] for a in sorted(node.varies_along))}]"
         case Givens():
             yield f"givens[{axes[node.axis]},{node.pairs}]"
+        case RegionPhases():
+            yield f"regions[{','.join(axes[a] for a in sorted(node.varies_along))}]"
         case Propagator():
             yield "propagator"
         case _:

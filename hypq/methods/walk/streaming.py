@@ -1,0 +1,158 @@
+"""The first half of a step: each port moves one cell, or bounces off a wall or an obstacle.
+
+Where anything may bounce, the ports that go up move first. Position j then holds both waves that
+are crossing the edge below cell j, and a bounce is a unitary on the labels there. The ports that
+go down move last.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from hypq.ir.layout import Extension
+from hypq.ir.operations import Basis, Operation, RegionPhases, Shift
+from hypq.ir.regions import Region
+from hypq.ir.regions.tiles import Leg
+from hypq.methods.shapes import region_of
+from hypq.methods.walk.lattice import Lattice
+from hypq.model.formula import Array
+from hypq.model.system import Model
+
+_ALIKE = 1e-11
+_HADAMARD = np.array([[1, 1], [1, -1]], complex) / np.sqrt(2)
+
+# For an axis, the bounces Q of the cells above and below an edge: down = Q·up in each.
+_Bounces = Mapping[int, tuple[Array, Array]]
+
+
+class Streaming:
+    """The operations that move a lattice's ports on extended axes."""
+
+    def __init__(self, model: Model, lattice: Lattice, axes: Sequence[Extension]) -> None:
+        self._model, self._lattice, self._axes = model, lattice, axes
+        self._periods = [axis.period for axis in axes]
+        self._moving = [axis for axis in range(len(axes)) if lattice.pairs(axis)]
+        self._bases: list[Basis] = []
+        self._walls = {axis: self._wall_edges(axis) for axis in self._moving}
+
+    def operations(self) -> list[Operation]:
+        solids = self._solids()
+        bouncing = [a for a in self._moving if self._walls[a] or any(a in b for _, b in solids)]
+        ops: list[Operation] = [self._shift(a, 1, 0 if a in bouncing else -1) for a in self._moving]
+        for axis, edges in self._walls.items():
+            for edge, bounces in edges.items():
+                ops.append(_inside(self._slice(axis, edge), *self._eigenphases({axis: bounces})))
+        for solid, faces in solids:
+            ops += self._off_solid(solid, faces)
+        return ops + [self._shift(axis, 0, -1) for axis in bouncing]
+
+    def _shift(self, axis: int, up: int, down: int) -> Shift:
+        amounts = [Fraction(0)] * 2 * self._lattice.size
+        for pair in self._lattice.pairs(axis):
+            amounts[2 * pair : 2 * pair + 2] = Fraction(up), Fraction(down)
+        return Shift(self._lattice.basis, axis, tuple(amounts))
+
+    def _slice(self, axis: int, position: int) -> Region:
+        return Region.box(self._periods, {axis: range(position, position + 1)})
+
+    def _wall_edges(self, axis: int) -> dict[int, tuple[Array, Array]]:
+        """The bounces at each edge that is a wall. On a full register the two ends are one edge."""
+        low, high = (
+            None if isinstance(end, str) else self._lattice.bounce(axis, end)
+            for end in self._model.axes[axis].ends or ("periodic",) * 2
+        )
+        cells = self._axes[axis].mesh.cells
+        if low is not None and high is not None and cells == self._periods[axis]:
+            return {0: (low, high)}
+        return {edge: (q, q) for edge, q in ((0, low), (cells, high)) if q is not None}
+
+    def _solids(self) -> list[tuple[Region, _Bounces]]:
+        """A region for each kind of surface. They are disjoint: the first obstacle listed holds."""
+        solids: list[tuple[Region, dict[int, tuple[Array, Array]]]] = []
+        taken = Region(tuple(self._periods), False)
+        for obstacle in self._model.obstacles:
+            whole = region_of(obstacle.region, self._axes, obstacle.span)
+            faces = {
+                axis: (self._lattice.bounce(axis, obstacle.faces[axis]),) * 2
+                for axis in self._moving
+                if axis in obstacle.region.axes
+            }
+            region, taken = whole - taken, taken | whole
+            for number, (other, known) in enumerate(solids):
+                if all(_alike(faces[a][0], known[a][0]) for a in faces.keys() & known.keys()):
+                    solids[number] = other | region, faces | known
+                    break
+            else:
+                solids.append((region, faces))
+        return [(solid, faces) for solid, faces in solids if faces and not solid.is_empty]
+
+    def _off_solid(self, solid: Region, faces: _Bounces) -> Iterator[Operation]:
+        """Bounces at each edge that has the solid on just one side, by two tests for all axes.
+
+        A bounce is a sign on some labels. They take it if the cell above the edge is solid, and
+        again, from one position down, if the cell below is.
+        """
+        basis, angles = self._eigenphases(faces)
+        signs = _inside(solid, basis, angles)
+        steps = []
+        for axis in faces:
+            own = angles * np.isin(np.arange(len(angles)) // 2, self._lattice.pairs(axis))
+            steps.append(Shift(basis, axis, tuple(Fraction(-bool(each)) for each in own)))
+            for edge in self._walls[axis]:
+                # A wall has bounced here already, so the signs are taken back.
+                above, below = (self._layer(solid, axis, edge - side) for side in (0, 1))
+                if not (one_sided := above ^ below).is_empty:
+                    yield _inside(one_sided & self._slice(axis, edge), basis, own)
+        for sign in (1, -1):
+            yield signs
+            yield from (step * sign for step in steps)
+
+    def _layer(self, region: Region, axis: int, position: int) -> Region:
+        """The region as it is at one position of an axis, all along that axis."""
+        period = self._periods[axis]
+        return region.pulled_back(axis, [Leg(range(period), position % period, 0)])
+
+    def _eigenphases(self, bounces: _Bounces) -> tuple[Basis, Array]:
+        """The eigenvectors and angles of the bounces, on all labels."""
+        size = self._lattice.size
+        vectors, angles = np.kron(np.eye(size // 2), _HADAMARD), np.zeros(2 * size)
+        for axis, (above, below) in bounces.items():
+            pairs = self._lattice.pairs(axis)
+            own = slice(2 * pairs.start, 2 * pairs.stop)
+            vectors[own, own], angles[own] = _diagonalised(above.conj().T, below)
+        columns = self._lattice.basis.vectors @ np.kron(np.eye(2), vectors)
+        if not any(_alike(known.vectors, columns) for known in self._bases):
+            self._bases.append(Basis.of_labels(columns))
+        return next(known for known in self._bases if _alike(known.vectors, columns)), angles
+
+
+def _inside(region: Region, basis: Basis, angles: Array) -> RegionPhases:
+    return RegionPhases(basis, (~region, region), np.array([0 * angles, angles]))
+
+
+def _alike(first: Array, second: Array) -> bool:
+    return bool(np.abs(first - second).max() < _ALIKE)
+
+
+def _diagonalised(upward: Array, downward: Array) -> tuple[Array, Array]:
+    """The eigenvectors and angles of (up, down) → (upward·down, downward·up), with pairs in turn.
+
+    If upward·downward·v = exp(2iα)·v, then (v, ±exp(-iα)·downward·v) has the eigenvalue ±exp(iα).
+    """
+    twice, ups = upward @ downward + 0j, np.eye(len(upward))
+    if not _alike(twice, np.diag(twice.diagonal())):
+        from scipy.linalg import schur
+
+        twice, ups = schur(twice, "complex")
+    halves = np.angle(twice.diagonal().round(14) + 0j) / 2
+    downs = downward @ ups * np.exp(-1j * halves)
+    # With these signs, bounces that differ by a sign share their basis.
+    leads = downs[np.argmax(np.abs(downs).round(9), axis=0), range(len(downs))]
+    flipped = (leads.real + leads.imag / 2) < 0
+    downs = downs * np.where(flipped, -1, 1)
+    vectors = np.kron(ups, [[1, 1], [0, 0]]) + np.kron(downs, [[0, 0], [1, -1]])
+    angles = halves[:, None] + np.pi * (flipped[:, None] ^ [False, True])
+    return vectors / np.sqrt(2), np.where(np.abs(angles) < _ALIKE, 0, angles).ravel()
