@@ -15,18 +15,18 @@ from hypq.model.averages import cell_averages
 from hypq.model.formula import Array, Formula
 from hypq.model.system import Model, Wall
 from hypq.reference.medium import TravelTime, mean_reciprocal, moving_by_profile
-from hypq.reference.route import Answer, Pieces, compared
+from hypq.reference.route import Answer, Effort, Pieces, compared
 
 _REFINEMENT, _MOST_VALUES = 32, 1 << 21
 
 
 def reflects_nothing(model: Model) -> bool:
-    one_axis = len(model.axes) == 1 and not model.system.couplings
-    return one_axis and len(moving_by_profile(model, 0)) == 1
+    """Whether all that moves along the model's one axis has one profile."""
+    return len(moving_by_profile(model, 0)) == 1
 
 
 def by_characteristics(
-    model: Model, initial: Sequence[Formula], edges: Sequence[Array], work: float
+    model: Model, initial: Sequence[Formula], edges: Sequence[Array], effort: Effort
 ) -> Answer | None:
     """None if the data cannot be sampled twice in each cell."""
     cells = len(edges[0]) - 1

@@ -19,9 +19,9 @@ from hypq.model.formula import Array, Formula
 from hypq.model.media.samples import Samples
 from hypq.model.system import Model, Wall
 from hypq.reference.medium import TravelTime, coupled, mean_reciprocal, moving_by_profile
-from hypq.reference.route import Answer, Pieces, compared
+from hypq.reference.route import Answer, Effort, Pieces, compared
 
-# Beyond this ratio of impedances, central differences are stiff and inaccurate.
+# Beyond this ratio of impedances, the little that is transmitted needs steps with no dispersion.
 _STRONG_CONTRAST = 20
 # Each refinement, and the share of the allowed work that it may take.
 _REFINEMENTS = {64: 0.1, 32: 0.5, 8: 1}
@@ -31,12 +31,8 @@ _MOST_ELEMENTS = 1 << 18
 
 
 def has_strong_contrast(model: Model) -> bool:
-    """Whether the model has one axis, one wave speed, no sources, and very unequal impedances."""
-    if (
-        len(model.axes) > 1
-        or model.system.couplings
-        or len(sides := moving_by_profile(model, 0)) != 2
-    ):
+    """Whether the model's one axis has one wave speed, and very unequal impedances."""
+    if len(sides := moving_by_profile(model, 0)) != 2:
         return False
     matrix = model.system.matrices[0] / np.linalg.norm(model.system.matrices[0], 2)
     within = any(coupled(matrix)[np.ix_(side, side)].any() for side in sides.values())
@@ -47,9 +43,9 @@ def has_strong_contrast(model: Model) -> bool:
 
 
 def by_elements(
-    model: Model, initial: Sequence[Formula], edges: Sequence[Array], work: float
+    model: Model, initial: Sequence[Formula], edges: Sequence[Array], effort: Effort
 ) -> Answer | None:
-    """None if even the coarsest mesh takes more than `work`."""
+    """None if even the coarsest mesh takes too much work."""
     travel, waves = (
         TravelTime(model, 0, list(moving_by_profile(model, 0))),
         model.system.components // 2,
@@ -59,7 +55,7 @@ def by_elements(
     for refinement, share in _REFINEMENTS.items():
         elements = (len(edges[0]) - 1) * refinement
         needed = crossings * elements * (_VALUE_WORK * waves * elements + _STEP_WORK)
-        if elements <= _MOST_ELEMENTS and needed <= share * work:
+        if elements <= _MOST_ELEMENTS and needed <= share * effort.work:
             # One other mesh could cut an interface in much the same place, and err alike.
             coarser = (partial(solved, elements * eighths // 8) for eighths in (3, 5))
             return compared(edges, solved(elements), *coarser)

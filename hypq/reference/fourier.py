@@ -17,7 +17,7 @@ from hypq.model.formula import Array, Formula, is_switch, nodes
 from hypq.model.system import Model, Wall
 from hypq.reference.images import Lattice, lattice_of
 from hypq.reference.modes import evolved
-from hypq.reference.route import MOST_VALUES, QUICK_WORK, Answer, Pieces, compared
+from hypq.reference.route import MOST_VALUES, QUICK_WORK, Answer, Effort, Pieces, compared
 
 _QUICK_SAMPLES, _MOST_SAMPLES = 1 << 19, 1 << 21
 _MOST_REFINEMENT = 64
@@ -43,13 +43,13 @@ def has_independent_modes(model: Model) -> bool:
 
 
 def by_modes(
-    model: Model, initial: Sequence[Formula], edges: Sequence[Array], work: float
+    model: Model, initial: Sequence[Formula], edges: Sequence[Array], effort: Effort
 ) -> Answer | None:
     """None if the periodic extension of the given cells is already too large."""
     lattices = [lattice_of(model, axis, each) for axis, each in enumerate(edges)]
     if _size(model, lattices) > MOST_VALUES:
         return None
-    most = _QUICK_SAMPLES if work <= QUICK_WORK else _MOST_SAMPLES
+    most = _QUICK_SAMPLES if effort.work <= QUICK_WORK else _MOST_SAMPLES
     lattices = _resolving(model, initial, lattices, most)
 
     def solved(lattices: Sequence[Lattice]) -> Array:
@@ -69,7 +69,7 @@ def by_modes(
         Pieces(solved(lattices), edges),
         lambda: Pieces(solved(halved), edges) if _size(model, halved) else None,
     )
-    return answer._replace(pieces=None)
+    return Answer(answer.fields, answer.miss)
 
 
 def _size(model: Model, lattices: Sequence[Lattice]) -> int:

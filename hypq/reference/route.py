@@ -10,10 +10,18 @@ import numpy as np
 
 from hypq.model.formula import Array
 
-# Work is in products of a matrix entry and an amplitude, which take about a nanosecond. More than
-# the least refinement is taken only within the usual work.
-USUAL_WORK, QUICK_WORK, MOST_WORK = 4e8, 1e9, 6e9
+# Work is in products of a matrix entry and an amplitude, which take about a nanosecond.
+QUICK_WORK, MOST_WORK = 1e9, 6e9
 MOST_VALUES = 1 << 24
+# Once nearly all has left through open ends, errors count against this much of the initial norm.
+SMALLEST_NORM = 0.01
+
+
+class Effort(NamedTuple):
+    """The most work, and the relative error that would be small enough, if that is known."""
+
+    work: float
+    aim: float | None = None
 
 
 class Pieces(NamedTuple):
@@ -32,9 +40,9 @@ class Pieces(NamedTuple):
             fields = np.moveaxis(sums / np.diff(coarse), -1, axis)
         return fields
 
-    def resolve(self, edges: Sequence[Array]) -> bool:
-        """Whether each cell has four pieces, or exactly two, over which ripples cancel."""
-        return all(
+    def refined(self, edges: Sequence[Array]) -> Array | None:
+        """The averages, if each cell has four pieces, or exactly two, over which ripples cancel."""
+        resolved = all(
             len(fine) - 1 >= 4 * (len(coarse) - 1)
             or (
                 len(fine) == 2 * len(coarse) - 1
@@ -42,17 +50,18 @@ class Pieces(NamedTuple):
             )
             for fine, coarse in zip(self.edges, edges, strict=True)
         )
+        return self.averages(edges) if resolved else None
 
 
 class Answer(NamedTuple):
     """The final fields without uniform growth, and a way to estimate the norm of their error.
 
-    `pieces` is the finer solution that they were averaged from, if the route has one.
+    `refined` gives the averages between other edges, if the route has already resolved them.
     """
 
     fields: Array
     miss: Callable[[], float]
-    pieces: Pieces | None = None
+    refined: Callable[[Sequence[Array]], Array | None] = lambda edges: None
 
 
 def compared(
@@ -68,4 +77,4 @@ def compared(
             for x in others
         )
 
-    return Answer(fields, miss, pieces)
+    return Answer(fields, miss, pieces.refined)

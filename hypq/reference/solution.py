@@ -10,17 +10,14 @@ from functools import cached_property
 import numpy as np
 
 from hypq.model.averages import cell_averages
-from hypq.model.formula import Array
+from hypq.model.formula import Array, Formula
 from hypq.model.quadrature import UnresolvedError
 from hypq.model.system import Model
 from hypq.reference.characteristics import by_characteristics, reflects_nothing
-from hypq.reference.differences import by_differences
 from hypq.reference.elements import by_elements, has_strong_contrast
 from hypq.reference.fourier import by_modes, has_independent_modes
-from hypq.reference.route import MOST_VALUES, MOST_WORK, QUICK_WORK, Pieces
+from hypq.reference.route import MOST_VALUES, MOST_WORK, QUICK_WORK, SMALLEST_NORM, Answer, Effort
 
-# Once nearly all has left through open ends, errors count against this much of the initial norm.
-_SMALLEST_NORM = 0.01
 # The precision of cell averages, which no estimate can see.
 _ROUNDING = 1e-13
 
@@ -31,13 +28,14 @@ class Solution:
 
     fields: Array
     _estimate: Callable[[], float] = field(repr=False)
-    _pieces: Pieces | None = field(default=None, repr=False)
+    _refined: Callable[[Sequence[Array]], Array | None] = field(
+        default=lambda edges: None, repr=False
+    )
 
     def refined(self, edges: Sequence[Array]) -> Array | None:
         """The averages over finer cells, if the solve that gave `fields` already resolved them."""
-        return (
-            self._pieces.averages(edges) if self._pieces and self._pieces.resolve(edges) else None
-        )
+        with np.errstate(all="ignore"):
+            return self._refined(edges)
 
     @cached_property
     def error(self) -> float:
@@ -57,31 +55,29 @@ class Unsolved:
     reason: str
 
 
-def solve(model: Model, edges: Sequence[Array], quick: bool = False) -> Solution | Unsolved:
-    """The solution's averages between `edges`, which span each axis. `quick` allows less work."""
+def solve(
+    model: Model, edges: Sequence[Array], quick: bool = False, aim: float | None = None
+) -> Solution | Unsolved:
+    """The solution's averages between `edges`, which span each axis.
+
+    `quick` allows less work. `aim` is a relative error that is worth the work, and small enough.
+    """
     if (initial := model.initial) is None:
         return Unsolved("the model has no initial data")
-    if model.system.flows or model.has_surfaces:
-        return Unsolved("no classical solver takes flows, obstacles or walls that are no mirror")
     cells = [len(each) - 1 for each in edges]
     shape = " x ".join(map(str, cells))
     too_large = Unsolved(f"a solution fine enough for these {shape} cells would take too long")
     if math.prod(cells) * model.system.components > MOST_VALUES:
         return too_large
+    effort = Effort(QUICK_WORK if quick else MOST_WORK, aim)
     with np.errstate(all="ignore"):
-        if has_independent_modes(model):
-            route = by_modes
-        elif reflects_nothing(model):
-            route = by_characteristics
-        else:
-            route = by_elements if has_strong_contrast(model) else by_differences
         try:
-            answer = route(model, initial, edges, QUICK_WORK if quick else MOST_WORK)
+            answer = _route(model)(model, initial, edges, effort)
         except UnresolvedError:
             return Unsolved("the data varies too finely inside its cells to be averaged")
         if answer is None:
             return too_large
-        steady, miss, pieces = answer
+        steady, miss, refined = answer
         if not np.isfinite(steady).all():
             return Unsolved("the initial data or a coefficient is not finite everywhere")
         fields = steady * model.gain
@@ -89,7 +85,27 @@ def solve(model: Model, edges: Sequence[Array], quick: bool = False) -> Solution
         return Unsolved("the fields grow beyond the range of a float")
 
     def estimate() -> float:
-        least = _SMALLEST_NORM * np.linalg.norm(cell_averages(initial, edges))
+        least = SMALLEST_NORM * np.linalg.norm(cell_averages(initial, edges))
         return float(miss() / max(np.linalg.norm(steady), least, np.finfo(float).tiny))
 
-    return Solution(fields, estimate, pieces and Pieces(pieces.fields * model.gain, pieces.edges))
+    def finer(edges: Sequence[Array]) -> Array | None:
+        return None if (found := refined(edges)) is None else found * model.gain
+
+    return Solution(fields, estimate, finer)
+
+
+def _route(
+    model: Model,
+) -> Callable[[Model, Sequence[Formula], Sequence[Array], Effort], Answer | None]:
+    if has_independent_modes(model):
+        return by_modes
+    if len(model.axes) == 1 and not (
+        model.system.couplings or model.system.flows or model.has_surfaces
+    ):
+        if reflects_nothing(model):
+            return by_characteristics
+        if has_strong_contrast(model):
+            return by_elements
+    from hypq.reference.galerkin.refinement import by_galerkin
+
+    return by_galerkin

@@ -18,7 +18,7 @@ LAYERS = (
 )
 ROUTES = {
     "modes": UNIT + "fields u\ndt(u) + dx(u) = 0\nboundary x: open\n",
-    "differences": UNIT + LAYERS.format(2),
+    "galerkin": UNIT + LAYERS.format(2),
     "elements": UNIT + LAYERS.format(1000),
 }
 START = "initial u = sin(2*pi*x)\ntime 0.3\n"

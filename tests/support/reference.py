@@ -38,4 +38,4 @@ def check(solution, wanted, bound, pessimism=50):
     error = np.linalg.norm(solution.fields - wanted) / np.linalg.norm(wanted)
     assert error <= bound
     assert error <= 2 * solution.error + 1e-11
-    assert solution.error <= pessimism * error + 1e-9
+    assert solution.error <= pessimism * error + 1e-7

@@ -1,0 +1,103 @@
+"""The meshes to try, and what each would cost. A mesh is a number of nodes along each axis."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hypq.model.formula import Array, Formula, Table, evaluate, nodes
+from hypq.model.jumps import branch_tests
+from hypq.model.media.samples import Samples
+from hypq.model.system import Model
+from hypq.reference.galerkin import basis
+from hypq.reference.galerkin.fields import fitted
+from hypq.reference.galerkin.mesh import Grading, Line, coefficients
+from hypq.reference.galerkin.stepping import CALL_WORK, VALUE_WORK
+
+# For one, two and more axes: the nodes of an element where all is smooth, and where it is not.
+_SMOOTH_ORDERS, _SHARP_ORDERS = (8, 8, 5), (5, 5, 3)
+# The first mesh may miss these parts of the data, and of a smooth coefficient.
+_DATA_MISS, _COEFFICIENT_MISS = 0.15, 0.02
+_MOST_ENTRIES = 3e7
+_SETUP_PASSES = 100
+
+
+class Ladder:
+    def __init__(self, model: Model, initial: Sequence[Formula]) -> None:
+        self._model, self._initial = model, initial
+        formulas = coefficients(model)
+        self._samples = Samples(model.axes, formulas)
+        self._gradings = [Grading(model, axis, self._samples) for axis in range(len(model.axes))]
+        self._smooth = [formula for formula in formulas if _is_smooth(formula)]
+        orders = _SMOOTH_ORDERS if _is_smooth(*formulas, *initial) else _SHARP_ORDERS
+        self._order = orders[min(len(model.axes), len(orders)) - 1]
+
+    def lines(self, counts: Array) -> list[Line]:
+        pairs = zip(self._gradings, counts, strict=True)
+        return [grading.line(count, self._order) for grading, count in pairs]
+
+    def start(self, cells: Sequence[int], work: float) -> Array | None:
+        """The first mesh that follows the data and the coefficients, if it is within the work.
+
+        Two nodes a cell are taken to be enough, however rough they are.
+        """
+        counts = np.array(
+            [max(self._order, 2 * grading.spans) for grading in self._gradings], float
+        )
+        enough = 2 * np.maximum(cells, [axis.cells for axis in self._model.axes])
+        while self.work(lines := self.lines(counts)) <= work:
+            coarse = fitted(self._model, self._initial, lines).misses > _DATA_MISS
+            coarse |= [self._misses_a_coefficient(*each) for each in enumerate(lines)]
+            if not (coarse := coarse & (counts < enough)).any():
+                return counts
+            counts = self.finer(counts, coarse, 4)
+        return None
+
+    def finer(self, counts: Array, axes: Array, dearer: float) -> Array:
+        """The mesh that is refined along those axes, so as to cost about that many times more."""
+        factor = dearer ** (1 / (1 + axes.sum()))
+        finer = []
+        for grading, count, refined in zip(self._gradings, counts, axes, strict=True):
+            # Elements are whole, so it may take more to make a difference.
+            least = 0.9 * factor * grading.line(count, self._order).nodes
+            count *= factor if refined else 1
+            while refined and grading.line(count, self._order).nodes < least:
+                count *= 1.1
+            finer.append(count)
+        return np.array(finer)
+
+    def work(self, lines: Sequence[Line]) -> float:
+        """Roughly, and without the cut elements. It is infinite where memory would not do."""
+        system = self._model.system
+        entries = system.components * (VALUE_WORK + len(system.couplings))
+        for axis, line in enumerate(lines):
+            matrices = [system.matrices[axis], *(f.matrix for f in system.flows if f.axis == axis)]
+            entries += sum(map(np.count_nonzero, matrices)) * (line.order + 5)
+        entries *= math.prod(len(line.widths) * line.order for line in lines)
+        passes = _SETUP_PASSES + sum(
+            line.crossings * line.order * (line.order + 1) for line in lines
+        )
+        return (entries + CALL_WORK) * passes if entries <= _MOST_ENTRIES else math.inf
+
+    def _misses_a_coefficient(self, axis: int, line: Line) -> bool:
+        """Whether interpolating one from the nodes of this axis misses its samples."""
+        points = list(self._samples.points)
+        wanted = points[axis][1:-1]
+        element = np.searchsorted(line.edges[1:-1], wanted)
+        weights = basis.values(line.order, (wanted - line.edges[element]) / line.widths[element])
+        places, roots = basis.gauss(line.order)[0], np.sqrt(basis.gauss(line.order)[1])
+        points[axis] = line.points(element, places).ravel()
+        for formula in (each for each in self._smooth if axis in each.axes):
+            true = np.moveaxis(self._samples.values(formula), axis, -1)[..., 1:-1]
+            known = np.moveaxis(evaluate(formula, np.ix_(*points)), axis, -1)
+            guess = (known.reshape(*true.shape, -1) * weights * roots).sum(axis=-1)
+            miss, size = (np.linalg.norm(np.nan_to_num(each)) for each in (guess - true, true))
+            if miss > _COEFFICIENT_MISS * size:
+                return True
+        return False
+
+
+def _is_smooth(*formulas: Formula) -> bool:
+    return not branch_tests(*formulas) and not any(isinstance(x, Table) for x in nodes(*formulas))
