@@ -34,7 +34,7 @@ class Assessment:
 def assess(split: Split, options: Options, design: Design, estimator: ErrorEstimator) -> Assessment:
     model, error, solution, uncertainty = split.wave, design.error, None, 0.0
     if error is not None and (estimate := design.candidate.estimate) is not None:
-        solution = estimator.solution(design.plan.layout)
+        solution = estimator.solution(design.plan)
         uncertainty = split.drift * estimate.sensitivity + estimator.uncertainty(design.plan)
         # The circuit's deviation and the reference's error are unrelated, and both are generous.
         error = max(error, estimate.error + uncertainty)

@@ -1,4 +1,4 @@
-"""A plan, applied to a state on the whole grid."""
+"""A plan, applied to a state on the whole grid or on its working grid."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from hypq.emulation.kernels import kernel
 from hypq.emulation.modes import evolve_spectrum, symbols
+from hypq.ir.layout import band_modes
 from hypq.ir.operations import Basis, Operation, Repeat
 from hypq.ir.plan import Plan
 from hypq.model.formula import Array
@@ -23,7 +24,32 @@ def emulate(plan: Plan, state: Array) -> Array:
     state, grid = layout.extend(state), range(len(layout.axes))
     if _by_modes(plan):
         modes = evolve_spectrum(partial(symbols, plan), np.fft.fftn(state, axes=grid), layout.bands)
-        return layout.restrict(np.fft.ifftn(modes, axes=grid))
+    elif layout.bands:
+        band, modes = np.ix_(*map(band_modes, layout.bands)), np.zeros(state.shape, complex)
+        modes[band] = emulate_bands(plan, np.fft.fftn(state, axes=grid)[band])
+    else:
+        return layout.restrict(_evolved(plan, state))
+    return layout.restrict(np.fft.ifftn(modes, axes=grid))
+
+
+def emulate_bands(plan: Plan, modes: Array) -> Array:
+    """The bands' amplitudes at the final time, from the most negative mode up, on any grid."""
+    layout, grid = plan.layout, range(len(plan.layout.axes))
+    # A working position is the middle of a run of cells, and the modes refer to the first cell.
+    turns = [
+        band_modes(band) * (0.5**band - 1 / axis.period) / 2
+        for band, axis in zip(layout.working_qubits, layout.axes, strict=True)
+    ]
+    centring = np.exp(2j * np.pi * np.asarray(sum(np.ix_(*turns))))[..., None]
+    state = np.fft.ifftn(np.fft.ifftshift(modes * centring, grid), axes=grid)
+    return np.asarray(
+        np.fft.fftshift(np.fft.fftn(_evolved(plan, state), axes=grid), grid) / centring
+    )
+
+
+def _evolved(plan: Plan, state: Array) -> Array:
+    """A state on the working positions, after each operation in turn."""
+    layout, grid = plan.layout, range(len(plan.layout.axes))
     actions = {op: kernel(op, layout).on_grid() for op in plan.uses}
     components, labels = layout.encoding.components, layout.labels
 
@@ -39,15 +65,16 @@ def emulate(plan: Plan, state: Array) -> Array:
             changed = change(basis, op.basis) @ state.reshape(len(state), -1)
             state, basis = changed.reshape(-1, *state.shape[1:]), op.basis
         state = actions[op](state)
-    return layout.restrict(np.tensordot(state, change(basis, None)[:components], (0, 1)))
+    return np.tensordot(state, change(basis, None)[:components], (0, 1))
 
 
 def emulation_work(plan: Plan) -> float:
-    """About how many amplitudes `emulate` updates."""
-    passes = 1.0
-    if not _by_modes(plan):
-        passes += sum(kernel(op, plan.layout).passes * uses for op, uses in plan.uses.items())
-    return passes * (plan.layout.size + _OVERHEAD)
+    """About how many amplitudes an emulation updates, on the working grid if there is one."""
+    layout = plan.layout
+    if _by_modes(plan):
+        return layout.size + _OVERHEAD
+    passes = 1 + sum(kernel(op, layout).passes * uses for op, uses in plan.uses.items())
+    return passes * (layout.working_size + _OVERHEAD)
 
 
 def _by_modes(plan: Plan) -> bool:

@@ -11,7 +11,8 @@ import numpy as np
 from hypq.emulation.regions import region_phases
 from hypq.ir.layout import Layout, mode_numbers
 from hypq.ir.operations import Diagonal, Givens, Operation, Phase, Propagator, RegionPhases, Shift
-from hypq.model.formula import Array, evaluate
+from hypq.ir.profiles import profile_values
+from hypq.model.formula import Array
 
 Action = Callable[[Array], Array]
 
@@ -36,7 +37,9 @@ class Kernel(NamedTuple):
 def kernel(op: Operation, layout: Layout) -> Kernel:
     match op:
         case Shift():
-            if all(cells.denominator == 1 for cells in op.amounts):
+            if op.profile is not None:
+                return Kernel(partial(_shifting, op, layout), None, _TRANSFORM_PASSES)
+            if layout.bands is None and all(cells.denominator == 1 for cells in op.amounts):
                 return Kernel(partial(_rolling, op), partial(_shift_change, op, layout), 0.5)
             action = partial(_shifting, op, layout)
             return Kernel(action, partial(_shift_change, op, layout), _TRANSFORM_PASSES)
@@ -98,10 +101,15 @@ def _rolling(op: Shift) -> Action:
 
 
 def _shifting(op: Shift, layout: Layout) -> Action:
-    along = 1 + op.axis
-    radians = _shift_radians(op, layout, mode_numbers(layout.axes[op.axis].period))
+    along, modes = 1 + op.axis, mode_numbers(layout.working_shape[op.axis])
     others = [1 + axis for axis in range(len(layout.axes)) if axis != op.axis]
-    phases = np.expand_dims(np.exp(-1j * radians), others)
+    if op.profile is None:
+        radians = np.expand_dims(_shift_radians(op, layout, modes), others)
+    else:
+        periods = np.array(op.amounts, float)[list(op.basis.spaces)] / layout.axes[op.axis].period
+        radians = np.expand_dims(2 * np.pi * np.outer(periods, modes), others)
+        radians = radians * profile_values(op.profile, op.odd, layout)
+    phases = np.exp(-1j * radians)
     return lambda state: np.fft.ifft(np.fft.fft(state, axis=along) * phases, axis=along)
 
 
@@ -121,8 +129,7 @@ def _propagating(op: Propagator, layout: Layout) -> Action:
 
 def _turning(op: Phase, layout: Layout) -> Action:
     axes = layout.axes
-    centres = np.ix_(*(axis.mesh.centre(axis.cells_at(np.arange(axis.period))) for axis in axes))
-    profile = 1.0 if op.profile is None else evaluate(op.profile, centres)
+    profile = 1.0 if op.profile is None else profile_values(op.profile, op.odd, layout)
     radians = np.array(op.amounts, float)[list(op.basis.spaces)]
     phases = np.exp(-1j * radians.reshape(-1, *[1] * len(axes)) * profile)
     if not op.asymmetric:

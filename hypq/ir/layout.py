@@ -50,13 +50,27 @@ class Extension:
             folded = np.where(2 * folded >= self.length + self.mesh.cells, 0, folded)
         return np.asarray(np.clip(folded, 0, self.mesh.cells - 1))
 
+    def centres(self, count: int) -> Array:
+        """The coordinate that the middle of each of `count` equal parts is an image of."""
+        if count == self.period:
+            return self.mesh.centre(self.cells_at(np.arange(count)))
+        # The parts are an even number of cells long, so each middle lies between two cells.
+        after = (2 * np.arange(count) + 1) * (self.period // count // 2)
+        sides = (self.mesh.centre(self.cells_at(after - back)) for back in (0, 1))
+        return np.asarray(sum(sides) / 2)
+
+    def reflected(self, count: int) -> Array:
+        """Whether the middle of each of `count` equal parts lies in a reversed image."""
+        return np.asarray(((2 * np.arange(count) + 1) << len(self.mirrors)) // (2 * count) % 2 == 1)
+
 
 @dataclass(frozen=True)
 class Layout:
     """The state's encoding on the user's grid, and the extension of each of its meshes.
 
     With `bands`, only the lowest 2^bands[a] Fourier modes of axis a are loaded and evolved, and
-    they are widened to the whole axis at the end.
+    they are widened to the whole axis at the end. What varies in space then acts on the *working
+    grid*, which has as many points as the band has modes.
 
     `ancillas` are work qubits above the components, which start at 0 and should end there. A state
     of both registers is a *label*, and with ancillas every basis spans all the labels.
@@ -80,6 +94,17 @@ class Layout:
     def working_qubits(self) -> tuple[int, ...]:
         """The qubits of each axis that the operations act on."""
         return self.bands or tuple(axis.qubits for axis in self.axes)
+
+    @property
+    def working_shape(self) -> tuple[int, ...]:
+        """The positions of each axis that the operations act on."""
+        if self.bands is None:
+            return tuple(axis.period for axis in self.axes)
+        return tuple(1 << qubits for qubits in self.bands)
+
+    @property
+    def working_size(self) -> int:
+        return math.prod(self.working_shape) * self.labels
 
     @property
     def size(self) -> int:

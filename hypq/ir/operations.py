@@ -13,9 +13,10 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from hypq.ir.profiles import Profile
 from hypq.ir.regions import Region
 from hypq.ir.tables import PiecewiseTable
-from hypq.model.formula import Array, Formula
+from hypq.model.formula import Array
 
 # One exact number for each eigenspace of a basis.
 Amounts = tuple[Fraction, ...]
@@ -41,15 +42,25 @@ class Basis:
 
 @dataclass(frozen=True)
 class Shift:
-    """Moves eigenspace s by `amounts[s]` cells along an axis: a phase on each Fourier mode."""
+    """Moves eigenspace s by `amounts[s]` cells along an axis: a phase on each Fourier mode.
+
+    With a profile f of the other axes it is a *shear*, and moves it by amounts[s]·f cells. f
+    changes sign in the reversed images of the `odd` axes.
+    """
 
     basis: Basis
     axis: int
     amounts: Amounts
-    varies_along: ClassVar[frozenset[int]] = frozenset()
+    profile: Profile | None = None
+    odd: frozenset[int] = frozenset()
+
+    @property
+    def varies_along(self) -> frozenset[int]:
+        return self.odd if self.profile is None else self.odd | self.profile.axes
 
     def __mul__(self, factor: Fraction | int) -> Shift:
-        return Shift(self.basis, self.axis, tuple(factor * each for each in self.amounts))
+        amounts = tuple(factor * each for each in self.amounts)
+        return Shift(self.basis, self.axis, amounts, self.profile, self.odd)
 
     def __hash__(self) -> int:
         return self._hash
@@ -57,7 +68,7 @@ class Shift:
     @cached_property
     def _hash(self) -> int:
         # Fractions hash slowly, and a schedule looks its shifts up for every event.
-        return hash((self.basis, self.axis, self.amounts))
+        return hash((self.basis, self.axis, self.amounts, self.profile))
 
 
 @dataclass(frozen=True)
@@ -65,20 +76,29 @@ class Phase:
     """Multiplies eigenspace s by exp(-i·amounts[s]·f), where f is the profile at a cell's centre.
 
     Without a profile, f is 1. In a wall's image it acts as its own mirror image, which is another
-    matrix on the `asymmetric` axes.
+    matrix on the `asymmetric` axes. f changes sign in the reversed images of the `odd` axes.
     """
 
     basis: Basis
     amounts: Amounts
-    profile: Formula | None = None
+    profile: Profile | None = None
     asymmetric: frozenset[int] = frozenset()
+    odd: frozenset[int] = frozenset()
 
     @property
     def varies_along(self) -> frozenset[int]:
-        return self.asymmetric | (frozenset() if self.profile is None else self.profile.axes)
+        along = self.asymmetric | self.odd
+        return along if self.profile is None else along | self.profile.axes
 
     def __mul__(self, factor: Fraction | int) -> Phase:
         return replace(self, amounts=tuple(factor * each for each in self.amounts))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.basis, self.amounts, self.profile))
 
 
 @dataclass(frozen=True, eq=False)

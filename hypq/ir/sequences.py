@@ -76,10 +76,10 @@ def _commute(a: Node, b: Node) -> bool:
 def _sum(a: Node, b: Node) -> Operation | None:
     """One operation that does both, if they differ in their amounts alone."""
     if isinstance(a, Shift) and isinstance(b, Shift):
-        if a.basis is b.basis and a.axis == b.axis:
-            return Shift(a.basis, a.axis, tuple(map(add, a.amounts, b.amounts)))
+        if (a.basis, a.axis, a.profile, a.odd) == (b.basis, b.axis, b.profile, b.odd):
+            return Shift(a.basis, a.axis, tuple(map(add, a.amounts, b.amounts)), a.profile, a.odd)
     elif isinstance(a, Phase) and isinstance(b, Phase):
-        if replace(b, amounts=a.amounts) == a:
+        if a.profile is b.profile and replace(b, amounts=a.amounts) == a:
             return replace(a, amounts=tuple(map(add, a.amounts, b.amounts)))
     elif a is b and isinstance(a, Tabulated):
         return a * 2

@@ -8,6 +8,7 @@ from hypq.circuit.cost import T_PER_ROTATION
 from hypq.ir.layout import Layout
 from hypq.ir.operations import Diagonal, Givens, Operation, Phase, Propagator, RegionPhases, Shift
 from hypq.ir.plan import Plan
+from hypq.ir.profiles import Series
 from hypq.options import Objective
 from hypq.synthesis.rotations.multiplexer import multiplexer_cx
 
@@ -20,6 +21,10 @@ def least_price(plan: Plan, objective: Objective) -> float:
 def _least(op: Operation, uses: int, layout: Layout, objective: Objective) -> float:
     qubits = layout.working_qubits
     match op:
+        case Shift() | Phase() if isinstance(op.profile, Series):
+            return (
+                uses * len(op.profile.masks) * (qubits[op.axis] if isinstance(op, Shift) else 1) / 2
+            )
         case Shift():
             # One that moves all components alike, or runs once, may be next to free.
             return uses * max(0, qubits[op.axis] - 2) * (len(set(op.amounts)) > 1 and uses > 1)

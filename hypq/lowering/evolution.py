@@ -29,7 +29,7 @@ class Evolution(NamedTuple):
 
 
 def lower(plan: Plan, request: Request, modes: Array | None = None) -> Evolution:
-    """`modes` are the amplitudes that a plan on bands starts from."""
+    """`modes` are the amplitudes that a plan on bands ends with, up to each mode's unitary."""
     framing = Framing(plan, request)
     if request.paper:
         body = Body(
@@ -45,13 +45,19 @@ def _usages(plan: Plan, framing: Framing) -> list[Usage]:
     axes = plan.layout.axes
     patterns: list[Counter[Pattern]] = [Counter() for _ in axes]
     interruptions = [0] * len(axes)
+    sheared = set()
     for op, count in plan.uses.items():
-        if isinstance(op, Shift) and any(op.amounts):
+        if isinstance(op, Shift) and op.profile is not None:
+            sheared.add(op.axis)
+        elif isinstance(op, Shift) and any(op.amounts):
             patterns[op.axis][framing.pattern(op)] += count
         for axis in op.varies_along:
             interruptions[axis] += count
     comp = plan.layout.label_qubits
-    return [Usage(axis.period, comp, patterns[a], interruptions[a]) for a, axis in enumerate(axes)]
+    return [
+        Usage(axis.period, comp, patterns[a], interruptions[a], a in sheared)
+        for a, axis in enumerate(axes)
+    ]
 
 
 def _on_whole_grid(plan: Plan, framing: Framing, request: Request) -> Evolution:
@@ -67,17 +73,8 @@ def _on_whole_grid(plan: Plan, framing: Framing, request: Request) -> Evolution:
         if reach is not None and shifts[-1].enter:
             dropped += 2 * dropped_error(axis.qubits, reach)
     body = Body(plan, framing, shifts, replace(request, budget=request.budget - dropped))
-    builder = Builder(body.gate.width - body.gate.work)
-    for shift, qubits in zip(shifts, body.shifted, strict=True):
-        if shift.enter:
-            builder.call(shift.enter, qubits)
-    builder.inline(body.gate, range(builder.qubits))
-    for shift, qubits in zip(shifts, body.shifted, strict=True):
-        if shift.leave:
-            builder.call(shift.leave, qubits)
-    gate = builder.gate("evolve")
     # The parity ancillas are clean again, so callers see them as work qubits.
-    gate = replace(gate, work=gate.work + sum(shift.ancilla for shift in shifts))
+    gate = replace(body.gate, work=body.gate.work + sum(shift.ancilla for shift in shifts))
     return Evolution(gate, tuple(body.styles), dropped + body.error)
 
 
@@ -96,11 +93,13 @@ def _on_bands(plan: Plan, framing: Framing, request: Request, modes: Array) -> E
         # A qubit that widening has yet to fill serves as the parity ancilla.
         ancillas.append(register[: shift.ancilla])
         enter_band(builder, register, band, common, ancillas[-1])
-    body = Body(plan, framing, shifts, request)
+    axes = range(len(shifts))
+    narrow = [axis for axis in axes if len(working[axis]) < len(wiring.axes[axis])]
+    body = Body(plan, framing, shifts, request, axes, narrow)
     builder.inline(body.gate, [q for part in (*working, wiring.comp, *ancillas) for q in part])
     kept, error = kept_rotations(layout, modes, request.budget)
-    for register, top, ancilla, rotations in zip(wiring.axes, working, ancillas, kept, strict=True):
-        for q in top if ancilla else ():
-            builder.cx(q, ancilla[0])
-        builder.call(widen(len(top), rotations), register)
+    for axis in narrow:
+        for q in working[axis] if ancillas[axis] else ():
+            builder.cx(q, ancillas[axis][0])
+        builder.call(widen(len(working[axis]), kept[axis]), wiring.axes[axis])
     return Evolution(builder.gate("evolve"), tuple(body.styles), error)

@@ -18,6 +18,7 @@ from hypq.circuit.cost import T_PER_ROTATION
 from hypq.circuit.gates import Gate
 from hypq.ir.operations import Amounts, Basis, Node, Operation, Phase, Repeat, Shift
 from hypq.ir.plan import Plan
+from hypq.ir.profiles import Series
 from hypq.ir.traversal import repeats, uses
 from hypq.lowering.request import Request
 from hypq.synthesis.rotations.frames import Eigenbasis, choose_frames
@@ -103,6 +104,7 @@ class Framing:
         loads: dict[Basis, Counter[Amounts]] = {}
         for op in sorted(free, key=lambda op: op.axis if isinstance(op, Shift) else len(qubits)):
             each = rotation * (qubits[op.axis] + 1 if isinstance(op, Shift) else 1)
+            each *= len(op.profile.masks) if isinstance(op.profile, Series) else 1
             loads.setdefault(op.basis, Counter())[op.amounts] += plan.uses[op] * each
         return loads
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import assert_never
 
@@ -25,12 +25,13 @@ from hypq.ir.operations import (
 from hypq.ir.plan import Plan
 from hypq.ir.traversal import repeats
 from hypq.lowering.frames import Framing
+from hypq.lowering.mixed_bases import Bases, MixedBases
 from hypq.lowering.paper import paper_event
 from hypq.lowering.regions import region_phases_gate
 from hypq.lowering.request import Request
 from hypq.lowering.shifts import ShiftImplementation
-from hypq.lowering.sources import asymmetric_source, varying_source
 from hypq.lowering.tables import diagonal_gate, givens_gate
+from hypq.lowering.varying import asymmetric_source, varying_phase
 from hypq.lowering.wiring import Wiring
 from hypq.synthesis.arithmetic.shift import shift_gate
 from hypq.synthesis.fourier import difference_states
@@ -44,60 +45,73 @@ _Placed = tuple[Gate, Sequence[int]]
 class Body:
     """A plan's operations, on the working qubits, the components and any parity ancillas.
 
-    Each axis arrives in the basis of its shift implementation, and leaves in it. `shifted` has the
-    qubits that this acts on, `styles` each axis's kind of shift, and `error` what phases added.
+    The axes in `arriving` start in the basis of their shift implementation, those in `leaving` end
+    in it, and the others hold positions. `styles` has each axis's kind of shift, and `error` is
+    what phases added.
     """
 
     def __init__(
-        self, plan: Plan, framing: Framing, shifts: Sequence[ShiftImplementation], request: Request
+        self,
+        plan: Plan,
+        framing: Framing,
+        shifts: Sequence[ShiftImplementation],
+        request: Request,
+        arriving: Collection[int] = (),
+        leaving: Collection[int] = (),
     ) -> None:
         self._layout, self._framing, self._shifts = plan.layout, framing, shifts
         self._wiring = Wiring.of(plan.layout.working_qubits, plan.layout.label_qubits)
         self._width = self._wiring.qubits
-        self.shifted: list[list[int]] = []
+        self._shifted: list[list[int]] = []
         for shift, register in zip(shifts, self._wiring.axes, strict=True):
-            self.shifted.append([*register[shift.skip :], *[self._width] * shift.ancilla])
+            self._shifted.append([*register[shift.skip :], *[self._width] * shift.ancilla])
             self._width += shift.ancilla
         self.styles = [shift.style for shift in shifts]
         self.error = 0.0
-        varying = (n for op, n in plan.uses.items() if isinstance(op, Phase) and op.varies_along)
+        varying = (
+            n for op, n in plan.uses.items() if isinstance(op, Shift | Phase) and op.varies_along
+        )
         self._request = replace(request, budget=request.budget / max(1, sum(varying)))
-        self._gates = {op: self._in_positions(op, uses) for op, uses in plan.uses.items()}
+        self._gates = {op: self._lowered(op, uses) for op, uses in plan.uses.items()}
+        self._bases = bases = MixedBases(plan)
         self._repeats: dict[Repeat, Gate] = {}
         *inner, root = repeats(plan.evolution)
         for repeat in inner:
-            builder = Builder(self._width)
-            self._append(builder, repeat, framing.entry(repeat), framing.exit(repeat))
+            builder, held = Builder(self._width), dict(bases.entry[repeat])
+            self._append(builder, repeat, held, framing.entry(repeat), framing.exit(repeat))
+            self._transform(builder, held, bases.exit[repeat])
             self._repeats[repeat] = builder.gate("step" if repeat.times > 1 else "blocks")
-        builder = Builder(self._width)
-        self._append(builder, root, None, None)
+        builder, axes = Builder(self._width), range(len(shifts))
+        held = {axis: axis in arriving for axis in axes}
+        self._transform(builder, held, bases.entry[root])
+        self._append(builder, root, held, None, None)
+        self._transform(builder, held, {axis: axis in leaving for axis in axes})
         self.gate = builder.gate("evolve")
 
     def _append(
-        self, builder: Builder, repeat: Repeat, basis: Basis | None, end: Basis | None
+        self, builder: Builder, repeat: Repeat, held: Bases, basis: Basis | None, end: Basis | None
     ) -> None:
         for item in repeat.items:
             self._rotate(builder, basis, self._framing.entry(item))
+            self._transform(builder, held, self._bases.entry[item])
             if isinstance(item, Repeat):
                 builder.call(self._repeats[item], range(self._width), item.times)
-            else:
-                for gate, qubits in self._gates[item]:
-                    builder.call(gate, qubits)
+                held |= self._bases.exit[item]
+            elif placed := self._gates[item]:
+                builder.call(*placed)
             basis = self._framing.exit(item)
         self._rotate(builder, basis, end)
+
+    def _transform(self, builder: Builder, held: Bases, wanted: Bases) -> None:
+        for axis in sorted(wanted):
+            if held[axis] != wanted[axis]:
+                shift, held[axis] = self._shifts[axis], wanted[axis]
+                if gate := shift.enter if wanted[axis] else shift.leave:
+                    builder.call(gate, self._shifted[axis])
 
     def _rotate(self, builder: Builder, source: Basis | None, target: Basis | None) -> None:
         for gate in self._framing.between(source, target):
             builder.call(gate, self._wiring.comp)
-
-    def _in_positions(self, op: Operation, uses: int) -> list[_Placed]:
-        """The operation, with the axes that it varies along taken out of the Fourier basis."""
-        placed = self._lowered(op, uses)
-        if placed is None:
-            return []
-        ways = ((self._shifts[axis].leave, self.shifted[axis]) for axis in sorted(op.varies_along))
-        leaving = [(gate, qubits) for gate, qubits in ways if gate]
-        return [*leaving, placed, *((gate.inverse, qubits) for gate, qubits in leaving)]
 
     def _lowered(self, op: Operation, uses: int) -> _Placed | None:
         wiring, request, layout = self._wiring, self._request, self._layout
@@ -107,19 +121,17 @@ class Body:
                 return None
             case Shift() if request.paper:
                 return paper_event(op, layout.axes[op.axis].period, wiring), everything
-            case Shift():
+            case Shift() if op.profile is None:
                 gate = self._shifts[op.axis].gates[self._framing.pattern(op)]
-                return gate, [*self.shifted[op.axis], *wiring.comp]
-            case Phase() if not op.varies_along:
+                return gate, [*self._shifted[op.axis], *wiring.comp]
+            case Phase() if op.profile is None and not op.asymmetric:
                 terms = walsh_terms(self._framing.pattern(op))
                 return component_phases(terms, len(wiring.comp)), wiring.comp
-            case Phase():
-                if op.asymmetric:
-                    gate, error = asymmetric_source(op, layout.axes, wiring, request)
+            case Shift() | Phase():
+                if isinstance(op, Phase) and op.asymmetric:
+                    gate, error = asymmetric_source(op, layout, wiring, request)
                 else:
-                    gate, error = varying_source(
-                        op, layout.axes, self._framing.pattern(op), request
-                    )
+                    gate, error = varying_phase(op, layout, self._framing.pattern(op), request)
                 self.error += uses * error
                 return gate, everything
             case Diagonal():

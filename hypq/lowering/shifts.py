@@ -44,13 +44,15 @@ class ShiftImplementation:
 class Usage:
     """How often each pattern of shifts, one amount a label, runs on an axis.
 
-    `interruptions` counts the operations that need the axis's positions in between.
+    `interruptions` counts the operations that need the axis's positions in between. A `sheared`
+    axis needs all its Fourier modes.
     """
 
     period: int
     comp: int
     patterns: Mapping[Pattern, int]
     interruptions: int = 0
+    sheared: bool = False
 
     @property
     def amounts(self) -> list[Fraction]:
@@ -58,7 +60,7 @@ class Usage:
 
     @property
     def whole_cells(self) -> bool:
-        return all(amount.denominator == 1 for amount in self.amounts)
+        return not self.sheared and all(amount.denominator == 1 for amount in self.amounts)
 
     def price(self, shifts: ShiftImplementation, objective: Objective) -> int:
         """The cost of the whole run, in CX or T gates."""
@@ -71,7 +73,7 @@ def choose_shifts(
     usage: Usage, style: ShiftStyle, objective: Objective, reach: int | None = None
 ) -> ShiftImplementation:
     """The cheapest implementation of that style. `reach` is that of `fourier_transform`."""
-    if not usage.patterns:
+    if not usage.patterns and not usage.sheared:
         return ShiftImplementation("none", {})
     if usage.period.bit_count() > 1:
         if usage.whole_cells:
@@ -97,18 +99,21 @@ def band_shifts(
 ) -> tuple[ShiftImplementation, Fraction]:
     """Phases on a band that is already in place, and the common shift that they leave out."""
     terms = {pattern: dict(walsh_terms(pattern)) for pattern in usage.patterns}
-    common = sum((n * terms[p].pop(0, Fraction(0)) for p, n in usage.patterns.items()), Fraction(0))
+    common = Fraction(0)
+    for pattern, uses in usage.patterns.items() if not usage.interruptions else ():
+        common += uses * terms[pattern].pop(0, Fraction(0))
 
     def built(ancilla: bool) -> ShiftImplementation:
         gates = {
             p: shift_phases(terms[p], qubits, usage.period, usage.comp, ancilla) for p in terms
         }
-        return ShiftImplementation("fourier", gates, ancilla=ancilla)
+        enter = fourier_transform(qubits, Fraction(0), ancilla)
+        return ShiftImplementation("fourier", gates, enter, enter.inverse, ancilla=ancilla)
 
     best = built(False)
     if objective == "cx" and usage.period > 1 << qubits:
         other = built(True)
-        if usage.price(other, "cx") + qubits + 1 < usage.price(best, "cx"):
+        if usage.price(other, "cx") + qubits - 1 < usage.price(best, "cx"):
             best = other
     return best, common
 
@@ -128,7 +133,11 @@ def _in_place(usage: Usage, style: ShiftStyle, objective: Objective) -> ShiftImp
 def _fourier(usage: Usage, ancilla: bool, reach: int | None) -> ShiftImplementation:
     """One transform for the whole run. Even shifts leave the low qubit out of it."""
     skip = 0
-    while usage.period >> skip > 2 and all(a % (2 << skip) == 0 for a in usage.amounts):
+    while (
+        usage.whole_cells
+        and usage.period >> skip > 2
+        and all(a % (2 << skip) == 0 for a in usage.amounts)
+    ):
         skip += 1
     period = usage.period >> skip
     qubits = qubits_for(period)

@@ -13,7 +13,11 @@ def schemes(model: Model, options: Options) -> list[Scheme]:
     if not options.tolerance or options.order or options.steps:
         return []
     problem = constant_problem(model)
-    if problem is None or problem.structure.commutes or not has_fractional_shifts(problem, options):
+    if (
+        problem is None
+        or problem.structure.commutes
+        or not has_fractional_shifts(problem.layout, options)
+    ):
         return []
     exact = problem.exact
     return [] if exact is None else [Scheme(lambda _: exact, limit=exact, bands="must")]

@@ -69,7 +69,7 @@ def analyse_structure(system: System, axes: Sequence[Extension]) -> Structure:
     spectra: dict[int, Eigenvalues] = {}
     for members in (free, *(group for group in groups if len(group) > 1)):
         for family in _families(members, generators, clashes):
-            spectra.update(zip(family, _diagonalised([generators[g] for g in family]), strict=True))
+            spectra.update(zip(family, diagonalised([generators[g] for g in family]), strict=True))
     return Structure(generators, tuple(spectra[g] for g in sorted(spectra)), tuple(groups))
 
 
@@ -78,7 +78,7 @@ def paper_structure(system: System, axes: Sequence[Extension]) -> Structure:
     generators = _generators(system, axes)
     spectra = []
     for generator in generators:
-        [(basis, values)] = _diagonalised([generator])
+        [(basis, values)] = diagonalised([generator])
         speeds = tuple(values[space] for space in basis.spaces)
         spectra.append(Eigenvalues(Basis(basis.vectors, tuple(range(len(speeds)))), speeds))
     return Structure(generators, tuple(spectra), (tuple(range(len(generators))),))
@@ -92,13 +92,14 @@ def _generators(system: System, axes: Sequence[Extension]) -> tuple[Generator, .
             number
             for number, axis in enumerate(axes)
             for signs in axis.mirrors
-            if not _commute_matrices(matrix, np.diag(signs))
+            if not commute(matrix, np.diag(signs))
         )
         found.append(Generator(matrix, None, coupling.profile, asymmetric))
     return tuple(found)
 
 
-def _commute_matrices(a: Array, b: Array) -> bool:
+def commute(a: Array, b: Array) -> bool:
+    """Whether two matrices commute, up to rounding."""
     return bool(np.abs(a @ b - b @ a).max() <= 1e-13 * np.abs(a).max() * np.abs(b).max())
 
 
@@ -107,7 +108,7 @@ def _commute(a: Generator, b: Generator) -> bool:
         return False
     if a.axis is None and (a.asymmetric or b.asymmetric):
         return False
-    return _commute_matrices(a.matrix, b.matrix)
+    return commute(a.matrix, b.matrix)
 
 
 def _groups(count: int, clashes: Clashes) -> list[tuple[int, ...]]:
@@ -140,7 +141,7 @@ def _families(
     return families
 
 
-def _diagonalised(family: Sequence[Generator]) -> list[Eigenvalues]:
+def diagonalised(family: Sequence[Generator]) -> list[Eigenvalues]:
     """Generators that commute, in one basis."""
     size = len(family[0].matrix)
     spaces: list[tuple[Array, tuple[float, ...]]] = [(np.eye(size), ())]

@@ -16,7 +16,7 @@ DEFAULT_TOLERANCE = 1e-2
 
 # In order of preference, which also breaks ties in cost.
 METHODS = [
-    Method("spectral", spectral.schemes),
+    Method("spectral", spectral.schemes, frozenset({"flows"})),
     Method("auto", fast_forward.schemes),
     Method("reservoir", reservoir.schemes),
     Method("reservoir", layers.schemes, frozenset({"poles"})),
@@ -67,15 +67,13 @@ def offers(model: Model, options: Options) -> Iterator[Sequence[Scheme]]:
 
 def _features(model: Model) -> dict[Feature, Span]:
     """What not every method can solve, and where the model has it."""
-    found: dict[Feature, Span] = {}
-    if model.system.flows:
-        found["flows"] = model.system.flows[0].span
-    if model.medium.poles:
-        found["poles"] = model.axes[model.medium.poles[0].axis].span
     walls = [a.span for a in model.axes if any(isinstance(end, Surface) for end in a.ends or ())]
-    for span in [*(obstacle.span for obstacle in model.obstacles), *walls][:1]:
-        found["surfaces"] = span
-    return found
+    places: dict[Feature, list[Span]] = {
+        "flows": [flow.span for flow in model.system.flows],
+        "poles": [model.axes[pole.axis].span for pole in model.medium.poles],
+        "surfaces": [*(obstacle.span for obstacle in model.obstacles), *walls],
+    }
+    return {feature: spans[0] for feature, spans in places.items() if spans}
 
 
 def _unable(needed: dict[Feature, Span], options: Options) -> Diagnostic:

@@ -14,13 +14,19 @@ from hypq.selection.spectrum import Spectrum
 MAX_BAND_QUBITS = 18
 
 
-def narrowest_bands(spectrum: Spectrum, loss: float) -> tuple[int, ...] | None:
-    """The fewest qubits on each axis that leave out at most that share of the norm."""
+def narrowest_bands(
+    spectrum: Spectrum, loss: float, counted: Sequence[bool] | None = None
+) -> tuple[int, ...] | None:
+    """The fewest qubits on each axis that leave out at most that share of the norm.
+
+    An axis that is not `counted` gets one qubit.
+    """
     if not all(axis.fills_register for axis in spectrum.layout.axes):
         return None
     grid = spectrum.on_grid()
     tails = []
-    for along in marginal_powers(grid):
+    for axis, powers in enumerate(marginal_powers(grid)):
+        along = powers * (counted is None or counted[axis])
         modes = mode_numbers(len(along))
         needs = np.frexp(np.where(modes < 0, ~modes, modes))[1] + 1
         tails.append([float(along[needs > b].sum()) for b in range(qubits_for(len(along)) + 1)])

@@ -52,9 +52,8 @@ def lower_and_load(
     if goal is not None and candidate.estimate is not None:
         left = max(0.0, (goal - candidate.estimate.error) / candidate.estimate.sensitivity)
     paper, allowed = options.opt_level == 0, budget.for_lowering(plan, left)
-    evolution = lower(
-        plan, Request(options.shift, objective, paper, allowed, model.places.equations), modes
-    )
+    request = Request(options.shift, objective, paper, allowed, model.places.equations)
+    evolution = lower(plan, request, candidate.last)
     if price(evolution.gate, objective) >= to_beat:
         return None
     allowed = budget.for_loading(

@@ -23,6 +23,7 @@ from hypq.selection.loading import load_cells
 from hypq.selection.modal import DataModes, WorstModes
 from hypq.selection.norms import ErrorMeasure, Estimate
 from hypq.selection.spectrum import Spectrum, sample_spectrum
+from hypq.selection.working_modes import WorkingModes, proxy_of
 
 # Without and with a tolerance: the samples of the data, and the amplitudes that a run may update.
 _QUICK_SAMPLES, _CAREFUL_SAMPLES = 1 << 19, 1 << 21
@@ -37,8 +38,8 @@ _ROUNDING = 1e-12
 class ErrorEstimator:
     """Estimates the relative L2 error that a plan has from exact initial data.
 
-    Where modes decouple it emulates a sample of them, on a grid of any size; otherwise, the whole
-    grid. With a tolerance and no preparation, the estimate is for the worst input.
+    Where modes decouple it emulates a sample of them, on a grid of any size; otherwise, the working
+    grid or the whole one. With a tolerance and no preparation, the estimate is for the worst input.
     """
 
     def __init__(self, model: Model, options: Options) -> None:
@@ -56,16 +57,25 @@ class ErrorEstimator:
         estimate = self(plan)
         return None if estimate is None else estimate.error
 
-    def solution(self, layout: Layout) -> Solution | None:
-        """The true solution, where the coefficients vary and it is therefore not exact."""
-        truth = self._truth(replace(layout, bands=None))
-        return None if truth.decoupled or truth.measure is None else truth.measure.solution
+    def solution(self, plan: Plan) -> Solution | None:
+        """The true solution on the plan's cells, where it is not exact and has been worked out."""
+        truth = self._truth(replace(plan.layout, bands=None))
+        if truth.decoupled or (plan.layout.bands and truth.proxy is not truth):
+            return None
+        return None if truth.measure is None else truth.measure.solution
 
     def uncertainty(self, plan: Plan) -> float:
         """The error of the true solution itself, which is negligible for smooth, uniform models."""
         truth = self._truth(replace(plan.layout, bands=None))
         inexact = not truth.decoupled or (truth.jumps and (self.error(plan) or 0) > _ROUNDING)
+        if plan.layout.bands and not truth.decoupled and truth.proxy:
+            truth = truth.proxy
         return truth.measure.solution.error if inexact and truth.measure else 0.0
+
+    def working_modes(self, layout: Layout) -> WorkingModes | None:
+        """What plans on working grids are loaded with and measured by, where modes mix."""
+        with np.errstate(all="ignore"):
+            return self._truth(replace(layout, bands=None)).working_modes
 
     def spectrum(self, layout: Layout) -> Spectrum | None:
         """The initial data's modes, where each of them evolves by itself."""
@@ -97,7 +107,11 @@ class _Truth:
         if modal and not self._open:
             return None if self._data_modes is None else self._data_modes(plan)
         most = _QUICK_WORK if self._quick else _CAREFUL_WORK
-        if self._layout.size > _LARGEST_GRID or emulation_work(plan) > most:
+        if emulation_work(plan) > most:
+            return None
+        if plan.layout.bands and not modal:
+            return None if self.working_modes is None else self.working_modes(plan)
+        if self._layout.size > _LARGEST_GRID:
             return None
         if (measure := self.measure) is None:
             return None
@@ -115,6 +129,25 @@ class _Truth:
         except UnresolvedError:
             return None
         return found if 0 < np.linalg.norm(found.on_grid()) < math.inf else None
+
+    @cached_property
+    def proxy(self) -> _Truth | None:
+        coarse = proxy_of(self._layout)
+        if coarse is self._layout:
+            return self
+        return None if coarse is None else _Truth(self._model, coarse, self._options)
+
+    @cached_property
+    def working_modes(self) -> WorkingModes | None:
+        if not all(axis.fills_register for axis in self._layout.axes):
+            return None
+        if self.proxy is None or self.proxy.measure is None:
+            return None
+        found = WorkingModes(self._model, self._layout, self.proxy._layout, self.proxy.measure)
+        try:
+            return found if np.isfinite(found.initial.values).all() else None
+        except UnresolvedError:
+            return None
 
     @cached_property
     def _norm(self) -> float | None:

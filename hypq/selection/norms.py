@@ -33,7 +33,7 @@ class ErrorMeasure:
         self.solution = solution
         self.initial = initial = initial_state(model, encoding)
         true = encoding.state_of(solution.fields / model.gain)
-        self._encoding, self._true = encoding, true
+        self._encoding, self.true = encoding, true
         self._energy = _reference(initial, true)
         self._fields = _reference(encoding.fields_of(initial), encoding.fields_of(true))
         self.sensitivity = float(np.linalg.norm(initial)) * max(
@@ -41,11 +41,11 @@ class ErrorMeasure:
         )
 
     def in_energy(self, state: Array) -> float:
-        return float(np.linalg.norm(state - self._true)) / self._energy
+        return float(np.linalg.norm(state - self.true)) / self._energy
 
     def in_fields(self, state: Array, real: bool = False) -> float:
         """With `real`, the imaginary part is left out, as it is from a result's fields."""
-        miss = self._encoding.fields_of(state - self._true)
+        miss = self._encoding.fields_of(state - self.true)
         return float(np.linalg.norm(miss.real if real else miss)) / self._fields
 
     def __call__(self, state: Array) -> float:

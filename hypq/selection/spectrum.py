@@ -176,12 +176,12 @@ def _sampled(layout: Layout, initial: Sequence[Formula], samples: Sequence[int])
     )
     for axis, extension in enumerate(layout.axes):
         modes = mode_numbers(values.shape[axis])
-        rescale = math.sqrt(extension.period) * _averaging(modes / extension.period)
+        rescale = math.sqrt(extension.period) * averaging(modes / extension.period)
         others = [a for a in range(values.ndim) if a != axis]
-        values *= np.expand_dims(rescale / _averaging(modes / len(modes)), others)
+        values *= np.expand_dims(rescale / averaging(modes / len(modes)), others)
     return values
 
 
-def _averaging(periods: Array) -> Array:
+def averaging(periods: Array) -> Array:
     """The average of exp(2πi·periods·x) over 0 < x < 1."""
     return np.asarray(np.exp(1j * np.pi * periods) * np.sinc(periods))

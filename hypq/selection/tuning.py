@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import chain
+from operator import ge
 
 from hypq.ir.layout import Layout
 from hypq.ir.operations import Tabulated
@@ -17,24 +17,30 @@ from hypq.selection.bands import modes_in, narrowest_bands
 from hypq.selection.budget import NEAR_LEAST, ErrorBudget
 from hypq.selection.estimate import ErrorEstimator
 from hypq.selection.norms import Estimate
+from hypq.selection.series import shortened
 from hypq.selection.steps import fewest_steps
 from hypq.selection.truncation import truncated
+from hypq.selection.working_grid import Bands, spanning_bands, steps_on, widened
 
 # Dropping the Walsh terms whose uses add up to less than an angle errs by about this many times
 # that angle on two axes, and by less on one.
 _TRUNCATION_GAIN = 10
 _MOST_HALVINGS = 10
+# What steps over every cell cannot match a working grid that has this many times fewer points.
+_COARSE = 16
+_MORE_STEPS = 1.15
 
-_Bands = tuple[int, ...] | None
+_Bands = Bands | None
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A plan and its estimate. One on bands comes with the `modes` to load."""
+    """A plan and its estimate. One on bands comes with the `modes` to load, and its `last` ones."""
 
     plan: Plan
     estimate: Estimate | None
     modes: Array | None = None
+    last: Array | None = None
 
     @property
     def error(self) -> float | None:
@@ -45,11 +51,14 @@ def tune(
     offers: Iterable[Sequence[Scheme]], estimator: ErrorEstimator, budget: ErrorBudget
 ) -> list[Candidate]:
     tuner = _Tuner(estimator, budget)
-    for scheme in chain.from_iterable(offers):
-        errors = (estimator.error(plan) or 0 for plan in tuner.plans)
-        if not scheme.fallback or all(error > budget.for_plan() for error in errors):
-            tuner.add(scheme)
-    return [tuner.candidate(plan) for plan in tuner.plans]
+    for schemes in offers:
+        for scheme in schemes:
+            errors = (estimator.error(plan) or 0 for plan in tuner.plans)
+            if not scheme.fallback or all(error > budget.for_plan() for error in errors):
+                tuner.add(scheme)
+        if tuner.has_coarse_plan():
+            break
+    return [candidate for plan in tuner.plans for candidate in tuner.candidates(plan)]
 
 
 class _Tuner:
@@ -58,14 +67,22 @@ class _Tuner:
         self.plans: list[Plan] = []
         # For each layout, the plan whose steps were last searched for.
         self._searched: dict[Layout, Plan] = {}
+        self._grids: dict[Layout, list[Bands]] = {}
+        # For each plan that was searched for, those with other numbers of steps.
+        self._families: dict[Plan, Callable[[int], Plan]] = {}
 
     def add(self, scheme: Scheme) -> None:
         grid = self._estimator(scheme.limit) if scheme.limit else None
         floor = None if grid is None else grid.error
         plan = cache(scheme.plan)
         choices: list[_Bands] = [] if scheme.bands == "must" else [None]
-        if scheme.bands != "never" and scheme.limit and grid and self._budget.options.init:
-            choices += self._bands(scheme.limit.layout, grid)
+        if scheme.bands != "never" and self._budget.options.init:
+            if scheme.limit and grid:
+                choices += self._bands(scheme.limit.layout, grid)
+            elif not scheme.limit and self._budget.options.tolerance:
+                self._add_on_working_grids(plan, scheme.steps)
+                if scheme.steps and self.has_coarse_plan(1):
+                    return
         if scheme.steps is None:
             self.plans += map(plan(1).on_bands, choices)
         elif self._budget.options.tolerance is None:
@@ -79,11 +96,76 @@ class _Tuner:
                 banded = cache(partial(_on_bands, plan, bands))
                 self._search(banded, scheme.steps, self._budget.for_plan(floor))
 
-    def candidate(self, plan: Plan) -> Candidate:
-        plan, bands = self._truncated(plan), plan.layout.bands
+    def has_coarse_plan(self, ratio: int = _COARSE) -> bool:
+        """Whether a working grid with that many times fewer points meets the tolerance."""
+        return any(
+            _mixes_modes(plan)
+            and plan.layout.working_size * ratio <= plan.layout.size
+            and self._meets(plan)
+            for plan in self.plans
+        )
+
+    def candidates(self, plan: Plan) -> Iterator[Candidate]:
+        bands = plan.layout.bands
+        if bands and _mixes_modes(plan):
+            working = self._estimator.working_modes(plan.layout)
+            assert working is not None
+            for each in map(self._shortened, [plan, *self._longer(plan)]):
+                loaded = modes_in(working.initial, bands)
+                yield Candidate(each, self._estimator(each), loaded, working.evolved(each))
+            return
+        plan = self._truncated(plan)
         spectrum = self._estimator.spectrum(plan.layout) if bands else None
         modes = modes_in(spectrum, bands) if spectrum and bands else None
-        return Candidate(plan, self._estimator(plan), modes)
+        yield Candidate(plan, self._estimator(plan), modes, modes)
+
+    def _meets(self, plan: Plan) -> bool:
+        error = self._estimator.error(plan)
+        return error is not None and error <= self._budget.for_plan()
+
+    def _add_on_working_grids(self, plan: Callable[[int], Plan], steps: Steps | None) -> None:
+        """The first scheme on a layout widens the grid until it suffices. The others follow it."""
+
+        def add(bands: Bands) -> Plan:
+            banded = cache(partial(_on_bands, plan, bands))
+            if steps is None:
+                self.plans.append(banded(1))
+                return banded(1)
+            self._search(banded, steps_on(banded(steps.first), steps), self._budget.for_plan())
+            return self._searched[banded(steps.first).layout]
+
+        def error(steps: int, bands: Bands) -> float | None:
+            return self._estimator.error(plan(steps).on_bands(bands))
+
+        layout = plan(1 if steps is None else steps.first).layout
+        if layout in self._grids:
+            for known in self._grids[layout]:
+                add(known)
+            return
+        grids = self._grids[layout] = []
+        if (modes := self._estimator.working_modes(layout)) is None:
+            return
+        for loss in self._budget.for_bands(0.0, modes.measure.sensitivity):
+            bands = spanning_bands(modes, loss)
+            if bands is None or any(all(map(ge, known, bands)) for known in grids):
+                continue
+            while not self._meets(found := add(bands)):
+                wider = widened(modes, bands, cache(partial(error, found.steps or 1)))
+                if wider is None or wider in grids:
+                    break
+                self.plans.remove(found)
+                bands = wider
+            grids.append(bands)
+
+    def _longer(self, plan: Plan) -> list[Plan]:
+        """The plan with some more steps, whose smaller error may pay for shorter series."""
+        if plan not in self._families or not plan.steps or not self._meets(plan):
+            return []
+        return [self._families[plan](math.ceil(plan.steps * _MORE_STEPS))]
+
+    def _shortened(self, plan: Plan) -> Plan:
+        error = self._estimator.error
+        return shortened(plan, error, self._budget.for_truncation(error(plan)))
 
     def _bands(self, layout: Layout, grid: Estimate) -> list[_Bands]:
         spectrum = self._estimator.spectrum(layout)
@@ -111,7 +193,7 @@ class _Tuner:
         if rival and found.length < rival.length and (self._estimator.error(found) or 0) <= target:
             self.plans.remove(rival)
         self.plans.append(found)
-        self._searched[found.layout] = found
+        self._searched[found.layout], self._families[found] = found, plan
 
     def _truncated(self, plan: Plan) -> Plan:
         """The plan with as few Walsh terms in its tables as the budget allows."""
@@ -129,6 +211,10 @@ class _Tuner:
             if shorter is plan or (found is not None and found <= target):
                 return shorter
         return plan
+
+
+def _mixes_modes(plan: Plan) -> bool:
+    return plan.layout.bands is not None and not plan.translation_invariant
 
 
 def _on_bands(plan: Callable[[int], Plan], bands: _Bands, steps: int) -> Plan:

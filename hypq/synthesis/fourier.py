@@ -18,6 +18,11 @@ def mode_weights(qubits: int) -> list[int]:
     return [(-1 if q == 0 else 1) << (qubits - 1 - q) for q in range(qubits)]
 
 
+def mode_terms(qubits: int) -> dict[int, float]:
+    """The Walsh series of the signed mode number in the difference basis."""
+    return {0: -0.5} | {(2 << q) - 1: -weight / 2 for q, weight in enumerate(mode_weights(qubits))}
+
+
 @lru_cache(maxsize=256)
 def fourier_transform(
     qubits: int, shift: Fraction = Fraction(0), ancilla: bool = False, reach: int | None = None

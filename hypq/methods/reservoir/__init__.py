@@ -45,7 +45,9 @@ def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
         return Diagnostic(model.places.equations, message, "drop -O0")
     events = sum(abs(cells) for shift in problem.shifts for cells in shift.amounts)
     rivalled = (
-        options.tolerance and options.method == "auto" and has_fractional_shifts(problem, options)
+        options.tolerance
+        and options.method == "auto"
+        and has_fractional_shifts(problem.layout, options)
     )
     if rivalled and events > MAX_STREAMED_EVENTS and not problem.structure.commutes:
         return []

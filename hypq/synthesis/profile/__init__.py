@@ -1,5 +1,5 @@
 """Diagonal gates whose phase is a function of position, such as a potential's."""
 
-from hypq.synthesis.profile.phase import ProfilePhase, profile_phase
+from hypq.synthesis.profile.phase import ProfilePhase, profile_phase, series_phase
 
-__all__ = ["ProfilePhase", "profile_phase"]
+__all__ = ["ProfilePhase", "profile_phase", "series_phase"]

@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hypq.circuit.bits import bits_of
 from hypq.circuit.builder import Builder
 from hypq.circuit.cost import cheapest
 from hypq.circuit.gates import Gate
 from hypq.diagnostics import ModelError, Span, refusal
 from hypq.ir.layout import Extension
+from hypq.ir.profiles import Series
 from hypq.model.formula import Formula
 from hypq.options import Objective
 from hypq.synthesis.profile.algebra import Algebra, summands
@@ -23,6 +25,7 @@ from hypq.synthesis.profile.corners import corner_gate, rough_cx
 from hypq.synthesis.profile.lines import Line, folding, lines_of, sampled, seen_on
 from hypq.synthesis.profile.pieces import Corner, Pieces, branches, plateaus
 from hypq.synthesis.profile.polynomial import Terms
+from hypq.synthesis.profile.products import add_product, multiplied
 from hypq.synthesis.profile.series import MOST_TERMS, walsh_series
 from hypq.synthesis.walsh import walsh_terms
 
@@ -61,6 +64,7 @@ def profile_phase(
     tolerance: float,
     objective: Objective,
     span: Span,
+    factor: Terms | None = None,
 ) -> ProfilePhase:
     """Synthesises a phase that depends on the position and on the label l.
 
@@ -68,14 +72,17 @@ def profile_phase(
     f is the formula at the centre of the cell that each position is an image of. A label whose
     angle is None holds nothing. A polynomial of degree d takes about n^d/d! CX, each jump along an
     axis 7n, and any other function as many Walsh terms as `tolerance` needs, in radians.
+
+    `factor` multiplies the phase by a Walsh series on the registers that f does not read.
     """
     grid = sum(extension.qubits for extension in extensions)
     qubits = grid + len(angles).bit_length() - 1
+    factor = factor or {0: 1.0}
     scale = max((abs(angle) for angle in angles if angle is not None), default=0.0)
+    scale *= sum(map(abs, factor.values()))
     if not scale:
         return ProfilePhase(Builder(qubits).gate("profile"), 0.0)
-    exact = walsh_terms([None if angle is None else Fraction(angle) for angle in angles])
-    labels = {mask << grid: float(w) for mask, w in exact.items() if abs(w) > 2.0**-48 * scale}
+    labels = multiplied(_label_terms(angles, grid), factor)
     parts = _parts(formula, tuple(extensions), span)
     inner, error = Builder(qubits), 0.0
     for done, part in enumerate(parts):
@@ -86,8 +93,34 @@ def profile_phase(
         gate, reached = _best(expansions, part.lines, labels, qubits, objective)
         inner.inline(gate, range(qubits))
         error += reached * scale
-    gate = _unfolded(inner.gate("profile"), lines_of(extensions), objective)
-    return ProfilePhase(gate, min(error, tolerance))
+    lines = [line for line in lines_of(extensions) if line.axis in formula.axes]
+    return ProfilePhase(_unfolded(inner.gate("profile"), lines, objective), min(error, tolerance))
+
+
+def series_phase(
+    series: Series,
+    registers: Sequence[range],
+    angles: Sequence[float | None],
+    factor: Terms,
+    labels: range,
+) -> Gate:
+    """As `profile_phase`, for an f that is given as a Walsh series on these registers, exactly."""
+    qubits = [qubit for register in registers for qubit in register]
+    terms = {
+        sum(1 << qubits[bit] for bit in bits_of(mask)): weight
+        for mask, weight in zip(series.masks.tolist(), series.weights.tolist(), strict=True)
+    }
+    builder = Builder(labels.stop)
+    masks = [sum(1 << qubit for qubit in register) for register in registers]
+    add_product(builder, terms, multiplied(_label_terms(angles, labels.start), factor), masks)
+    return builder.gate("profile")
+
+
+def _label_terms(angles: Sequence[float | None], first: int) -> Terms:
+    """The Walsh series of an angle for each label, whose qubits start at `first`."""
+    exact = walsh_terms([None if angle is None else Fraction(angle) for angle in angles])
+    rounding = 2.0**-48 * max(abs(angle or 0.0) for angle in angles)
+    return {mask << first: float(w) for mask, w in exact.items() if abs(w) > rounding}
 
 
 @lru_cache(maxsize=64)
