@@ -10,13 +10,14 @@ import numpy as np
 from numpy.random import Generator
 
 from hypq.backends import mps
-from hypq.backends.ancilla_elimination import AncillaElimination, ops_to_qiskit, scatter
+from hypq.backends.ancilla_elimination import AncillaElimination, ops_to_qiskit
 from hypq.backends.memory import available_bytes, size_text
 from hypq.backends.noise import in_noisy_basis, unapplied_noise
 from hypq.backends.outcomes import array_to_vector, register_shape, vector_to_array
 from hypq.backends.progress import Progress, quiet
 from hypq.backends.qubit_order import QubitOrder
 from hypq.backends.segments import AerOptions, aer_simulator, blank, extend, run, segments
+from hypq.backends.tabulation import applied, scatter
 from hypq.circuit.gates import Circuit
 from hypq.diagnostics import HypqError, OptionError
 from hypq.model.formula import Array
@@ -191,10 +192,10 @@ def _reduced_statevector(
         def part(fraction: float | None, done: int = done, gates: int = stage.gates) -> None:
             progress(None if fraction is None else (done + fraction * gates) / total)
 
-        if stage.primitives:
+        if stage.operator is None:
             state = _statevector(load(stage.primitives, qubits), state, {}, part)
-        if stage.permutation:
-            state = stage.permutation.apply(state, stage.qubits)
+        else:
+            state = applied(stage.operator, state, stage.qubits)
         part(1.0)
         done += stage.gates
     return state

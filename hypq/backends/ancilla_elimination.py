@@ -1,4 +1,4 @@
-"""Simulating without the ancillas of adders, each of which would double time and memory.
+"""Simulating without the ancillas of arithmetic, each of which would double time and memory.
 
 A gate of the text that takes every basis state to one basis state, with its work qubits back at 0,
 is tabulated once by running its body on all of them. The table then stands in for its calls.
@@ -6,55 +6,34 @@ is tabulated once by running its body on all of them. The table then stands in f
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from hypq.circuit.bits import gathered_bits
+from hypq.backends.tabulation import MAX_MATRIX_QUBITS, Permutation, Qubits, Tabulator
 from hypq.circuit.cost import cost
-from hypq.circuit.gates import Circuit, Gate, Op
+from hypq.circuit.gates import Circuit, Gate, Op, definitions
 from hypq.model.formula import Array
 from hypq.qasm.qiskit import MAX_EXPANDED_GATES, circuit_to_qiskit
 
 # Handing the state between Aer and the tables pays only if it saves this much.
 _LEAST_SAVED, _LEAST_QUBITS = 3, 15
-# Limits on a table: its gates times its rows, and the branches of a row on the way.
-_MOST_WORK, _MOST_BRANCHES = 1 << 28, 8
+# A gate that has no ancillas to lose is tabulated if it runs this often.
+_OFTEN = 8
 _TRIAL_ROWS = 64
-_INDEX_BITS = 62
-_ROUNDING = 1e-13
-
-Qubits = frozenset[int]
-
-
-@dataclass(frozen=True, eq=False)
-class Permutation:
-    """A permutation of basis states with phases: |j⟩ → phases[j]·|targets[j]⟩."""
-
-    targets: Array
-    phases: Array
-
-    def apply(self, state: Array, qubits: Sequence[int]) -> Array:
-        count = state.size.bit_length() - 1
-        axes, front = [count - 1 - q for q in reversed(qubits)], range(len(qubits))
-        rows = np.moveaxis(state.reshape((2,) * count), axes, front).reshape(len(self.targets), -1)
-        moved = np.empty_like(rows)
-        moved[self.targets] = rows * self.phases[:, None]
-        return np.moveaxis(moved.reshape((2,) * count), front, axes).ravel()
 
 
 @dataclass(frozen=True)
 class Stage:
-    """A piece of the run: primitives for Aer, then a permutation of `qubits` unless it is last.
+    """A piece of the run: primitives for Aer, or else a table or a matrix on `qubits`.
 
-    `gates` is the number of the circuit's primitives that both stand for.
+    `gates` is the number of the circuit's primitives that it stands for.
     """
 
-    primitives: tuple[Op, ...]
     gates: int
-    permutation: Permutation | None = None
+    primitives: tuple[Op, ...] = ()
+    operator: Permutation | Array | None = None
     qubits: tuple[int, ...] = ()
 
 
@@ -64,8 +43,10 @@ class AncillaElimination:
     def __init__(self, circuit: Circuit) -> None:
         calls = tuple(Op(part, tuple(range(part.width))) for part in circuit.parts)
         self._whole = Gate("whole", circuit.qubits, calls)
+        self._tabulator = Tabulator()
         self._needs: dict[tuple[Gate, Qubits], Qubits] = {}
         self._permutations: dict[tuple[Gate, Qubits], Permutation] = {}
+        self._tried: dict[tuple[Gate, Qubits], Qubits] = {}
         ancillas = frozenset(range(circuit.data_qubits, circuit.qubits))
         self.gates = cost(self._whole).gates
         # A longer circuit is refused when it is loaded.
@@ -81,14 +62,16 @@ class AncillaElimination:
 
     def stages(self) -> Iterator[Stage]:
         places = {q: place for place, q in enumerate(self.kept)}
-        waiting: list[Op] = []
+        calls, waiting = _calls(self._whole), list[Op]()
 
         def walk(gate: Gate, placed: list[int | None]) -> Iterator[Stage]:
             ancillas = frozenset(q for q, place in enumerate(placed) if place is None)
+            if calls[gate] >= _OFTEN and gate.width > MAX_MATRIX_QUBITS:
+                self._tabulate(gate, ancillas)
             if found := self._permutations.get((gate, ancillas)):
+                yield from self._before_a_table(waiting)
                 qubits = tuple(q for q in placed if q is not None)
-                yield Stage(tuple(waiting), len(waiting) + cost(gate).gates, found, qubits)
-                waiting.clear()
+                yield Stage(cost(gate).gates, (), found, qubits)
                 return
             for op in gate.ops:
                 inner = [placed[q] for q in op.qubits]
@@ -99,7 +82,17 @@ class AncillaElimination:
                     yield from walk(op.gate, inner)
 
         yield from walk(self._whole, [places.get(q) for q in range(self._whole.width)])
-        yield Stage(tuple(waiting), len(waiting))
+        yield from self._before_a_table(waiting)
+
+    def _before_a_table(self, waiting: list[Op]) -> Iterator[Stage]:
+        """Takes the waiting primitives. On a few qubits they are one matrix."""
+        ops = tuple(waiting)
+        waiting.clear()
+        if len({q for op in ops for q in op.qubits}) > MAX_MATRIX_QUBITS:
+            yield Stage(len(ops), ops)
+        elif ops:
+            matrix, qubits = self._tabulator.matrix(ops)
+            yield Stage(len(ops), (), matrix, tuple(qubits))
 
     def _needed_inside(self, gate: Gate, ancillas: Qubits) -> Qubits:
         """The ancillas that must still be simulated if the gate is run an operation at a time."""
@@ -114,65 +107,33 @@ class AncillaElimination:
     def _needed(self, gate: Gate, ancillas: Qubits) -> Qubits:
         if (gate, ancillas) not in self._needs:
             needed = self._needed_inside(gate, ancillas)
-            # A few rows rule most gates out.
-            for trial in (_TRIAL_ROWS, None) if needed else ():
-                if (found := _tabulate(gate, ancillas, trial)) is None:
-                    break
-                permutation, dirty = found
-                if dirty:
-                    needed = min(needed, dirty, key=len)
-                    break
-                if trial is None:
-                    self._permutations[gate, ancillas], needed = permutation, frozenset()
+            if needed:
+                needed = min(needed, self._tabulate(gate, ancillas), key=len)
             self._needs[gate, ancillas] = needed
         return self._needs[gate, ancillas]
+
+    def _tabulate(self, gate: Gate, ancillas: Qubits) -> Qubits:
+        """Keeps the gate's table if it has one. Gives the ancillas that stand in the way."""
+        if (gate, ancillas) not in self._tried:
+            # A few rows rule most gates out.
+            found = self._tabulator.table(gate, ancillas, _TRIAL_ROWS)
+            if found and not found[1]:
+                found = self._tabulator.table(gate, ancillas)
+            if found and not found[1]:
+                self._permutations[gate, ancillas] = found[0]
+            self._tried[gate, ancillas] = found[1] if found else ancillas
+        return self._tried[gate, ancillas]
 
 
 def ops_to_qiskit(ops: tuple[Op, ...], qubits: int) -> Any:
     return circuit_to_qiskit(Circuit((("all", qubits),), 0, None, Gate("evolve", qubits, ops)))
 
 
-def _tabulate(gate: Gate, ancillas: Qubits, trial: int | None) -> tuple[Permutation, Qubits] | None:
-    """Runs a gate on every basis state, or `trial` of them: its permutation and dirty ancillas.
-
-    None if the table is too large, or the gate makes superpositions.
-    """
-    kept = [q for q in range(gate.width) if q not in ancillas]
-    if cost(gate).gates << len(kept) > _MOST_WORK or gate.width + len(kept) > _INDEX_BITS:
-        return None
-    rows = np.arange(1 << len(kept))
-    if trial is not None:
-        rows = np.random.default_rng(0).permutation(rows)[:trial]
-    # A branch is its row's number above its basis state, so that rows never mix.
-    branches, values = rows << gate.width | scatter(rows, kept), np.ones(len(rows), complex)
-    loaded = ops_to_qiskit((Op(gate, tuple(range(gate.width))),), gate.width)
-    for instruction in loaded.data:
-        qubits = [loaded.find_bit(qubit).index for qubit in instruction.qubits]
-        branches, values = _step(branches, values, instruction.matrix, qubits)
-        if len(branches) > _MOST_BRANCHES * len(rows):
-            return None
-    if len(branches) > len(rows):
-        return None
-    order = np.argsort(branches)
-    set_bits = int(np.bitwise_or.reduce(branches))
-    dirty = frozenset(q for q in ancillas if set_bits >> q & 1)
-    return Permutation(gathered_bits(branches[order], kept), values[order]), dirty
-
-
-def _step(branches: Array, values: Array, matrix: Array, qubits: list[int]) -> tuple[Array, Array]:
-    columns, spread = gathered_bits(branches, qubits), scatter(np.arange(len(matrix)), qubits)
-    others = branches & ~spread[-1]
-    if np.count_nonzero(matrix) == len(matrix):
-        rows = np.abs(matrix).argmax(axis=0)[columns]
-        return others | spread[rows], values * matrix[rows, columns]
-    groups, group_of = np.unique(others, return_inverse=True)
-    before = np.zeros((len(groups), len(matrix)), complex)
-    before[group_of, columns] = values
-    after = before @ matrix.T
-    group, row = np.nonzero(np.abs(after) > _ROUNDING)
-    return groups[group] | spread[row], after[group, row]
-
-
-def scatter(numbers: Array, qubits: Sequence[int]) -> Array:
-    """The basis states that have each number's bits on those qubits."""
-    return sum(((numbers >> bit & 1) << q for bit, q in enumerate(qubits)), 0 * numbers)
+def _calls(root: Gate) -> Counter[Gate]:
+    """How often each gate runs."""
+    calls = Counter({root: 1})
+    for gate in reversed(definitions(root)):
+        for op in gate.ops:
+            if isinstance(op.gate, Gate):
+                calls[op.gate] += calls[gate] * op.times
+    return calls
