@@ -92,6 +92,9 @@ def _after(document: Document, tokens: Sequence[Token]) -> Iterable[_Offer]:
         return _statements(document)
     texts = [token.text for token in tokens]
     keyword = texts[0] if texts[0] in KEYWORDS else None
+    if keyword == "obstacle" and keyword in document.analysis.symbols:
+        # The line may be an equation.
+        keyword = None
     nested = bool(open_brackets(tokens))
     match texts:
         case ["initial"]:
@@ -102,8 +105,13 @@ def _after(document: Document, tokens: Sequence[Token]) -> Iterable[_Offer]:
             return _words(ENDS)
         case ["boundary", *_, ":"]:
             return [*_words(BOUNDARY_KINDS), *_symbols(document, "field")]
+        case ["boundary" | "obstacle", *_] if ":" in texts and not nested:
+            if texts[-1] in (":", ","):
+                return _symbols(document, "field")
+            is_operand = tokens[-1].kind != "symbol" or texts[-1] in (")", "]")
+            return () if is_operand else [*_symbols(document, "field"), *_symbols(document, "let")]
         case ["boundary", *_] if not nested:
-            return _symbols(document, "field") if texts[-1] == "," else ()
+            return ()
         case ["observe", _, "="]:
             return _calls(OBSERVERS)
         case ["axis", _]:
@@ -135,7 +143,7 @@ def _operands(document: Document, keyword: str | None) -> Iterator[_Offer]:
     yield from _symbols(document, "let")
     if keyword in (None, "let"):
         yield from _calls(derivatives)
-    if keyword in (None, "let", "observe", "initial"):
+    if keyword in (None, "let", "observe", "initial", "obstacle"):
         yield from _symbols(document, "axis")
     for name, value in CONSTANTS.items():
         if name not in document.analysis.symbols:

@@ -10,9 +10,10 @@ import numpy as np
 from hypq.lsp.values import listing, matrix, number, varying
 from hypq.lsp.vocabulary import axis_names
 from hypq.model.analysis import Analysis
-from hypq.model.formula import Array, Constant, evaluate
+from hypq.model.energy.inflow import fluxes
+from hypq.model.formula import Array, Constant
 from hypq.model.statements.equations import Rows
-from hypq.model.system import Axis, Medium, Term
+from hypq.model.system import Axis, System, Term
 
 _SAMPLES = 256
 
@@ -50,10 +51,10 @@ def remarks(analysis: Analysis, equation: Rows) -> list[str]:
         return ["The wave speeds appear once the equations are complete and sound."]
     lines = []
     for index, (axis, flux) in enumerate(zip(analysis.axes, system.matrices, strict=True)):
-        if system.medium is None:
+        if system.medium is None and all(flow.axis != index for flow in system.flows):
             speeds = _speeds(flux)
         else:
-            speeds = _varying_speeds(flux, system.medium, index, analysis.axes)
+            speeds = _varying_speeds(system, index, analysis.axes)
         lines.append(f"Wave speeds along `{axis.name}`: {speeds}.")
     if len(analysis.equations) > 1:
         rows = f"row {first}" if first == last else f"rows {first} to {last}"
@@ -77,15 +78,13 @@ def _speeds(flux: Array) -> str:
     return listing([text if count == 1 else f"{text} (×{count})" for text, count in counts.items()])
 
 
-def _varying_speeds(flux: Array, medium: Medium, index: int, axes: Sequence[Axis]) -> str:
+def _varying_speeds(system: System, index: int, axes: Sequence[Axis]) -> str:
     """Estimated from the centres of a sample of cells."""
     random = np.random.default_rng(0)
     points = []
     for axis in axes:
         cells = random.permutation(np.linspace(0, axis.cells - 1, _SAMPLES).round())
         points.append(float(axis.low) + float((axis.high - axis.low) / axis.cells) * (cells + 0.5))
-    profiles = [np.broadcast_to(evaluate(p, points), _SAMPLES) for p in medium.profiles[index]]
-    factors = np.stack(profiles, axis=-1)
-    fastest = abs(np.linalg.eigvalsh(factors[:, :, None] * flux * factors[:, None, :])).max(axis=1)
+    fastest = abs(np.linalg.eigvalsh(fluxes(system, index, points))).max(axis=1)
     low, high = f"{fastest.min():.3g}", f"{fastest.max():.3g}"
     return f"the fastest is about {low}" + ("" if low == high else f" to {high}, by position")

@@ -18,10 +18,12 @@ from hypq.model.encoding import qubits_for
 from hypq.model.faults import counted
 from hypq.model.names.builtins import CONSTANTS
 from hypq.model.names.symbols import Symbol
-from hypq.model.system import Axis, Field
+from hypq.model.system import Axis, Field, Surface, Wall
 from hypq.syntax import tree
 from hypq.syntax.mistakes import FORMS
 from hypq.syntax.tokens import Token
+
+_END_KINDS = {str: "open", Wall: "a wall", Surface: "a wall that is no mirror"}
 
 
 class _Card(NamedTuple):
@@ -115,7 +117,7 @@ def _axis(axis: Axis) -> _Card:
     cells = f"Each cell is {width} wide. The cells take {counted(qubits_for(axis.cells), 'qubit')}."
     prose = [cells]
     if axis.ends is not None:
-        first, last = ("open" if end == "open" else "a wall" for end in axis.ends)
+        first, last = (_END_KINDS[type(end)] for end in axis.ends)
         prose.append(f"The low end is {first} and the high end is {last}; ends can add qubits.")
     return _Card([f"axis {axis.name} in [{low}, {high}] cells {axis.cells}"], prose)
 

@@ -1,4 +1,4 @@
-"""A model's names and equations, for the editor's outline."""
+"""A model's names, equations and obstacles, for the editor's outline."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ _KINDS = {
     "axis": types.SymbolKind.TypeParameter,
     "field": types.SymbolKind.Field,
     "equation": types.SymbolKind.Operator,
+    "obstacle": types.SymbolKind.Object,
     "observable": types.SymbolKind.Property,
 }
 
@@ -46,5 +47,8 @@ def _entries(document: Document) -> Iterator[tuple[str, str, Span, Span]]:
             yield statement.name.text, "model", statement.name.span, statement.span
         elif isinstance(statement, tree.ObserveStatement):
             yield statement.name.text, "observable", statement.name.span, statement.span
+        elif isinstance(statement, tree.ObstacleStatement):
+            region = statement.region.span
+            yield tree.quote(region)[1:-1], "obstacle", region, statement.span
         elif isinstance(statement, tree.Equation):
             yield tree.quote(statement.span)[1:-1], "equation", statement.span, statement.span

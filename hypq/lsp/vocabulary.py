@@ -33,7 +33,13 @@ KEYWORDS = {
     "boundary": Keyword(
         "boundary ${1:x}: ${2:open}",
         "What happens at both ends of an axis, or at `AXIS.low` or `AXIS.high`. "
-        "A wall is given by the components that vanish on it.",
+        "A wall is given by the components that vanish on it, or by any linear condition that "
+        "keeps the energy.",
+    ),
+    "obstacle": Keyword(
+        "obstacle ${1:x > 0}: ${2:p} = 0",
+        "A body where the condition holds. The fields are zero inside it, and the equations hold "
+        "on its surface: `p = 0` is soft, `v = 0` rigid or clamped, and `E = 0` conducting.",
     ),
     "observe": Keyword(
         "observe ${1:name} = ${2:share}(${3:1})",

@@ -5,17 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from hypq.model.formula import Formula, Table, is_switch, nodes
-from hypq.model.system import System
+from hypq.model.media.poles import without_poles
+from hypq.model.system import Model
 
 # A table of more values than this samples a smooth function, and its steps are no interfaces.
 _MOST_MATERIALS = 16
 _MOST_ENTRIES = 1 << 20
 
 
-def piecewise_coefficients(system: System) -> tuple[Formula, ...]:
+def piecewise_coefficients(model: Model) -> tuple[Formula, ...]:
     """The materials, speeds and sources that may jump."""
-    medium = system.medium
-    materials = [f for each in (medium.scales, *medium.profiles) for f in each] if medium else []
+    system, medium = model.system, without_poles(model.medium, model.axes)
+    materials = [formula for each in (medium.scales, *medium.profiles) for formula in each]
     sources = [each.profile for each in system.couplings if each.profile is not None]
     speeds = [flow.speed for flow in system.flows]
     return tuple(filter(_is_piecewise, dict.fromkeys([*materials, *sources, *speeds])))

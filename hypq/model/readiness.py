@@ -7,6 +7,8 @@ import math
 import numpy as np
 
 from hypq.diagnostics import refusal
+from hypq.model.formula import evaluate
+from hypq.model.statements.sampling import sample_points
 from hypq.model.system import Model
 
 # Phases are this many turns times a mode's number, and must keep their fractional digits.
@@ -34,6 +36,11 @@ def _check_duration(model: Model) -> None:
         (matrix, float(axis.high - axis.low), f"a wave crosses the {axis.name} axis")
         for matrix, axis in zip(model.system.matrices, model.axes, strict=True)
     ]
+    points = sample_points(model.axes)
+    for flow in model.system.flows:
+        axis, speed = model.axes[flow.axis], abs(evaluate(flow.speed, points)).max()
+        what = f"the flow crosses the {axis.name} axis"
+        cycles.append((speed * flow.matrix, float(axis.high - axis.low), what))
     cycles += [(c.matrix, 2 * math.pi, "a source turns the fields") for c in model.system.couplings]
     for matrix, length, what in cycles:
         periods = float(np.linalg.norm(matrix, 2)) * float(model.time) / length

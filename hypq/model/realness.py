@@ -5,14 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from hypq.model.formula import Array, Constant, Table, nodes
-from hypq.model.system import Model
+from hypq.model.system import Model, Surface
 
 
 def has_real_fields(model: Model) -> bool:
-    """True if neither the data nor the equations, in the user's variables, are complex."""
+    """True if the data, the equations and the walls are real in the user's variables."""
     system = model.system
     operators = [*system.matrices, *(flow.matrix for flow in system.flows)]
     operators += [1j * coupling.matrix for coupling in system.couplings]
+    ends = [end for axis in model.axes for end in axis.ends or () if isinstance(end, Surface)]
+    faces = [face for obstacle in model.obstacles for face in obstacle.faces]
+    operators += [surface.reflection for surface in (*ends, *faces)]
     return all(_is_real(matrix, system.to_state) for matrix in operators) and all(
         node.is_real for node in nodes(*model.initial or ()) if isinstance(node, Constant | Table)
     )

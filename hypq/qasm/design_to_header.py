@@ -44,5 +44,5 @@ def design_to_header(
         background=split.background,
         solid=union(each.region for each in model.obstacles) if model.obstacles else None,
         ancillas=plan.layout.ancillas,
-        interfaces=piecewise_coefficients(model.system),
+        interfaces=piecewise_coefficients(model),
     )

@@ -157,7 +157,7 @@ def _equals(at: ParseFailure) -> Diagnostic | None:
     if at.text(1) in ("<", ">"):
         span = cover(at.token.span, at.tokens[at.place + 1].span)
         return respelt(span, f"{quote(span)} is not an operator", f"{at.text(1)}=")
-    if at.keyword == "boundary":
+    if at.tokens[0].kind == "keyword" and at.keyword in ("boundary", "obstacle"):
         return at.fault("a condition has one `=`", "put commas between: `a = 0, b = 0`")
     help = "write one statement a line; to compare, write `==`"
     return at.fault("this statement has an `=` too many", help)

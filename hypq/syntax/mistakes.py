@@ -10,6 +10,7 @@ from itertools import pairwise
 from hypq.diagnostics import Diagnostic, Fix, Span
 from hypq.syntax import tree
 from hypq.syntax.hints import CONDITIONAL, ParseFailure, syntax_hint
+from hypq.syntax.obstacle_hints import obstacle_hint
 from hypq.syntax.spelling import closest, respelt
 from hypq.syntax.tokens import BRACKETS, STATEMENT_WORDS, SUPERSCRIPTS, Token, has_keyword
 from hypq.syntax.tree import BrokenStatement, Name, cover, quote
@@ -49,6 +50,7 @@ _SYNONYMS = {
     **dict.fromkeys(("axes", "grid", "domain"), "axis"),
     **dict.fromkeys(("unknown", "unknowns", "variables"), "fields"),
     "init": "initial",
+    **dict.fromkeys(("body", "solid", "hole", "scatterer"), "obstacle"),
     "bc": "boundary",
     "measure": "observe",
 }
@@ -64,6 +66,7 @@ def explain(
         (_misspelt_keyword(tokens) if is_statement else None)
         or (_stray_character(stray, tokens[-1]) if stray else None)
         or _unbalanced(tokens, place)
+        or (obstacle_hint(ParseFailure(tokens, place, expected)) if is_statement else None)
         or (
             syntax_hint(ParseFailure(tokens, place, expected), is_statement)
             if place < len(tokens)

@@ -90,7 +90,8 @@ def has_keyword(line: Sequence[Token]) -> bool:
     if line[0].text != "obstacle" or len(line) == 1:
         return line[0].text in STATEMENT_WORDS
     starts_operand = line[1].kind in ("name", "number") or line[1].text in ("if", "not")
-    return starts_operand or any(token.text == ":" for token in line)
+    texts = {token.text for token in line}
+    return starts_operand or ":" in texts or not texts & {"=", "dt"}
 
 
 def _lines(tokens: Sequence[Token]) -> Iterator[list[Token]]:

@@ -42,6 +42,8 @@ const expectations = [
   ["let a = i*pi + pix + x2 + π", "constant", ["i", "pi", "π"]],
   ["ρ*dt(v) + d𝜉(p) = 0", "support.function", ["dt", "d𝜉"]],
   ["boundary x.low: open  # out", "constant.language", ["low", "open"]],
+  ["obstacle (x - 1)^2 <= 1: p = 0", "keyword.other", ["obstacle"]],
+  ["obstacle*dt(u) + dx(u) = 0  # a: b", "keyword.other", []],
   ["boundary x: open = 0", "constant.language", []],
   ['initial u = load("#1.csv")  # "a"', "string", ['"#1.csv"']],
   ['let c = load("a.mat", "c (m/s)", x)', "string", ['"a.mat"', '"c (m/s)"']],

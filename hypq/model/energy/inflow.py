@@ -22,7 +22,7 @@ class Characteristics:
 
     def __init__(self, system: System, axis: int, outward: int, points: Sequence[Array]) -> None:
         self._system, self._points = system, points
-        speeds, self._vectors = np.linalg.eigh(outward * self._flux(axis))
+        speeds, self._vectors = np.linalg.eigh(outward * fluxes(system, axis, points))
         noise = 1e-12 * abs(speeds).max()
         self._entering = (speeds < -noise).all(axis=0)
         self._leaving = bool((speeds > noise).any())
@@ -41,22 +41,25 @@ class Characteristics:
     def can_turn_back(self) -> bool:
         """Whether a source, or travel along the end, turns outgoing waves into incoming ones."""
         sources = (coupling.matrix for coupling in self._system.couplings)
-        for matrix in (*sources, *map(self._flux, self._along)):
+        along = (fluxes(self._system, axis, self._points) for axis in self._along)
+        for matrix in (*sources, *along):
             moved = abs(self._vectors.conj().swapaxes(1, 2) @ matrix @ self._vectors)
             if (moved[:, self._entering][..., ~self._entering] > ROUNDING * moved.max()).any():
                 return self._leaving
         return False
 
-    def _flux(self, axis: int) -> Array:
-        matrix, medium = self._system.matrices[axis], self._system.medium
-        flux = matrix[None]
-        if medium is not None:
-            profiles = values_at(medium.profiles[axis], self._points).real
-            flux = profiles[:, :, None] * matrix * profiles[:, None]
-        for flow in self._system.flows:
-            if flow.axis == axis:
-                flux = flux + values_at([flow.speed], self._points)[:, :, None] * flow.matrix
-        return flux
+
+def fluxes(system: System, axis: int, points: Sequence[Array]) -> Array:
+    """The matrix whose eigenvalues are the speeds along an axis: one, or one for each point."""
+    matrix, medium = system.matrices[axis], system.medium
+    flux = matrix[None]
+    if medium is not None:
+        profiles = values_at(medium.profiles[axis], points).real
+        flux = profiles[:, :, None] * matrix * profiles[:, None]
+    for flow in system.flows:
+        if flow.axis == axis:
+            flux = flux + values_at([flow.speed], points)[:, :, None] * flow.matrix
+    return flux
 
 
 def on_state(system: System, conditions: Rows, points: Sequence[Array]) -> Array:

@@ -12,7 +12,8 @@ from hypq.model.intervals import enclose
 from hypq.model.solids.cells import holds
 from hypq.model.system import Axis
 
-_MOST_BOXES = 1024
+# The boxes that are followed at once, and those once they are within a cell.
+_MOST_BOXES, _MOST_FINE_BOXES = 1024, 256
 _PARTS = 4
 # The narrowest part of a cell that is searched for a piece of the region.
 _FINEST = 2.0**-12
@@ -103,10 +104,11 @@ def survey(region: Formula, axes: Sequence[Axis]) -> Survey:
         rim.append(middles[is_fine])
         undecided = ~(inside | outside)
         kept = np.flatnonzero(undecided & (widths.max(axis=1) > _FINEST))
-        is_empty &= len(kept) == undecided.sum() and len(kept) <= _MOST_BOXES
-        if len(kept) > _MOST_BOXES:
+        most = _MOST_FINE_BOXES if is_fine.all() else _MOST_BOXES
+        if len(kept) > most:
             is_complete &= bool(is_fine.all())
-            kept = random.choice(kept, _MOST_BOXES, replace=False)
+            kept = random.choice(kept, most, replace=False)
+        is_empty &= len(kept) == undecided.sum()
         low, high = divided(low[kept], high[kept], np.argmax(widths[kept], axis=1))
     return Survey(frame, True in seen, False in seen, is_empty, is_complete, np.concatenate(rim))
 

@@ -26,7 +26,7 @@ from hypq.syntax import tree
 
 _FACE_POINTS = 64
 # In the operations of `limits.OPERATIONS`, for each node of the region's formula.
-_SURVEY_COST = 100
+_SURVEY_COST = 50
 _THIN = {
     True: "this obstacle is thinner than a cell at {}, and waves may pass through it",
     False: "a gap in this obstacle is narrower than a cell at {}, and may be closed",
