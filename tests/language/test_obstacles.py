@@ -119,6 +119,11 @@ def test_a_tail_below_a_thousandth_of_the_norm_stays(edge, warnings):
     assert bool(evaluate(model.initial[0], [0.3, 0])) != bool(warnings)
 
 
+def test_a_speck_in_a_broad_wave_is_found():
+    [(_, message)] = warnings_of(sound("x^2 + y^2 < 1e-5", cells=2**20, data="exp(9*i*x)"))
+    assert float(message.split("about ")[1].split("%")[0]) == pytest.approx(25e-5 * np.pi, rel=0.1)
+
+
 def test_data_that_stops_at_the_surface_is_left_alone():
     disc = "x^2 + y^2 < 0.1"
     assert warnings_of(sound(disc, data=f"cos(x)*(not {disc})")) == []

@@ -17,7 +17,7 @@ from hypq.model.system import Model
 
 # Of the data's norm. A smaller tail stays, since data that is cut off costs far more to load.
 _NEGLIGIBLE = 1e-3
-_DIVIDED_AT_ONCE, _MOST_ROUNDS = 256, 60
+_DIVIDED_AT_ONCE, _MOST_ROUNDS, _LEAST_BOXES = 256, 60, 4096
 # Bounds on the energy that are this close make its samples good enough.
 _SLACK = 0.5
 # Stands for an infinite bound, so that the largest of such boxes are divided first.
@@ -67,24 +67,27 @@ def _energies(model: Model, initial: Sequence[Formula], frame: Frame) -> tuple[A
         return np.asarray(np.prod((high - low) / frame.cells, axis=1))
 
     def bounds(low: Array, high: Array) -> Array:
-        """For each box, the least energy and the doubt about it and its side of the surface."""
+        """For each box, its most energy, how much of that is in doubt, and whether it is free."""
         squares = sum(
             (size * np.array(frame.magnitudes(formula, low, high))) ** 2
             for size, formula in zip(sizes, initial, strict=True)
             if not is_zero(formula)
         )
         least, most = np.minimum(squares, _HUGE) * volumes(low, high)
-        is_decided = np.logical_or(*frame.verdicts(low, high))
-        return np.stack([least, most - least * is_decided], axis=1)
+        inside, outside = frame.verdicts(low, high)
+        return np.stack([most, most - least * (inside | outside), outside], axis=1)
 
     low, high = np.zeros((1, len(model.axes))), frame.cells[None]
     known = bounds(low, high)
     for _ in range(_MOST_ROUNDS):
-        order = np.argsort(-known[:, 1])
-        chosen, others = order[:_DIVIDED_AT_ONCE], order[_DIVIDED_AT_ONCE:]
-        least, doubt = known.sum(axis=0)
-        if doubt < _SLACK * least and len(order) > 16 * _DIVIDED_AT_ONCE:
+        most, doubt, is_free = known.T
+        # What a small obstacle holds must be found beside far more that it does not.
+        free, held = most @ is_free, most @ (1 - is_free)
+        scales = np.where(is_free, free, max(held, _NEGLIGIBLE**2 * free))
+        doubt = np.nan_to_num(doubt / scales)
+        if doubt.sum() < _SLACK and len(doubt) > _LEAST_BOXES:
             break
+        chosen, others = np.split(np.argsort(-doubt), [_DIVIDED_AT_ONCE])
         widths = (high - low)[chosen] / frame.cells * is_used
         parts = divided(low[chosen], high[chosen], np.argmax(widths, axis=1))
         low, high, known = (
