@@ -48,6 +48,14 @@ class Tiles:
     def axes(self) -> frozenset[int]:
         return frozenset(axis for axis, starts in enumerate(self.starts) if len(starts) > 1)
 
+    @property
+    def corners(self) -> int:
+        """The number of sets {x ≥ a, y ≥ b, …} whose sum it is, modulo 2: a measure of detail."""
+        changes = self.inside
+        for axis in self.axes:
+            changes = np.diff(changes, axis=axis, prepend=False)
+        return int(np.count_nonzero(changes))
+
     def at(self, positions: Sequence[Array]) -> Array:
         runs = tuple(
             np.searchsorted(starts, along, "right") - 1 if len(starts) > 1 else 0

@@ -16,13 +16,15 @@ import numpy as np
 from hypq.diagnostics import Span, refusal
 from hypq.ir.layout import Extension
 from hypq.ir.regions import Region
-from hypq.ir.regions.shapes import Shape
-from hypq.ir.regions.tiles import Leg
+from hypq.ir.regions.shapes import Shape, parts_of
+from hypq.ir.regions.tiles import Leg, Tiles
 from hypq.methods.media.regions import extended_starts
 from hypq.methods.shapes.conditions import shape_of
 from hypq.methods.shapes.partition import Values, pieces_of
 from hypq.methods.shapes.sampling import MAX_SAMPLES, TooManySamplesError
 from hypq.model.formula import Formula
+
+MAX_CORNERS = 1 << 16
 
 
 class Piece(NamedTuple):
@@ -35,7 +37,7 @@ class Piece(NamedTuple):
 def region_of(condition: Formula, axes: Sequence[Extension], span: Span) -> Region:
     """Where the formula is not 0. A shape that would take too many samples is refused at `span`."""
     with _refusing_samples(span):
-        return _extended(shape_of(condition, [axis.mesh for axis in axes]), axes)
+        return _extended(shape_of(condition, [axis.mesh for axis in axes]), axes, span)
 
 
 def partition(
@@ -49,10 +51,16 @@ def partition(
         pieces = pieces_of(formulas, [axis.mesh for axis in axes])
     if pieces is None:
         return None
-    return [Piece(_extended(shape, axes), values) for values, shape in pieces.items()]
+    return [Piece(_extended(shape, axes, span), values) for values, shape in pieces.items()]
 
 
-def _extended(shape: Shape, axes: Sequence[Extension]) -> Region:
+def _extended(shape: Shape, axes: Sequence[Extension], span: Span) -> Region:
+    if any(isinstance(part, Tiles) and part.corners > MAX_CORNERS for part in parts_of(shape)):
+        raise refusal(
+            span,
+            f"this shape is too detailed: its cells make more than {MAX_CORNERS:,} corners",
+            "use fewer cells, or a smoother shape",
+        )
     region = Region(tuple(axis.mesh.cells for axis in axes), shape)
     for number, axis in enumerate(axes):
         if axis.period > axis.mesh.cells:

@@ -23,7 +23,7 @@ def at_least(builder: Builder, register: Sequence[int], bound: int, intact: bool
     if len(register) == 1:
         yield register[0]
         return
-    gate = _comparison(len(register), bound, intact)
+    gate = comparison(len(register), bound, intact)
     with builder.borrow(gate.width - gate.work - len(register)) as held:
         builder.call(gate, [*register, *held])
         yield held[0]
@@ -31,7 +31,8 @@ def at_least(builder: Builder, register: Sequence[int], bound: int, intact: bool
 
 
 @lru_cache(maxsize=1024)
-def _comparison(qubits: int, bound: int, intact: bool) -> Gate:
+def comparison(qubits: int, bound: int, intact: bool) -> Gate:
+    """Puts [x ≥ bound] in the qubit after x, up to phases. x has several qubits; bound is odd."""
     builder = Builder(qubits + 1 + (qubits > 2 and not intact))
     if qubits > 2 and intact:
         with builder.borrow(1) as (tie,):

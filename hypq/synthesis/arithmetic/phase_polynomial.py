@@ -42,6 +42,25 @@ def add_parity_phases(
             builder.cx(place[control], place[target])
 
 
+def add_parity_walk(
+    builder: Builder,
+    terms: Sequence[tuple[int, Turns]],
+    qubits: Sequence[int],
+    target: int,
+    closed: bool = True,
+) -> None:
+    """Gives a phase to the target plus each parity in turn, in one CX for each bit that changes.
+
+    Unless it is `closed`, the CX before the first phase and after the last are left out.
+    """
+    here = 0 if closed else terms[0][0]
+    for mask, turns in (*terms, (0, 0)) if closed else terms:
+        for bit in bits_of(here ^ mask):
+            builder.cx(qubits[bit], target)
+        builder.turn(target, turns)
+        here = mask
+
+
 def _network(by_target: Mapping[int, Sequence[int]], restore: bool) -> list[_Step]:
     """The parity network. Without `restore`, each qubit keeps its last parity for later ones."""
     steps: list[_Step] = []

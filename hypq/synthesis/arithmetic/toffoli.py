@@ -44,6 +44,24 @@ def relative_toffoli() -> Gate:
 
 
 @cache
+def relative_toffoli3() -> Gate:
+    """X under three controls times a diagonal gate, in 6 CX and 8 T (Maslov, arXiv:1508.03273)."""
+    builder = Builder(4)
+    for controls in ((2,), (0, 1, 0, 1), (2,)):
+        if len(controls) == 1:
+            builder.add("h", 3)
+            builder.add("t", 3)
+        for control in controls:
+            builder.cx(control, 3)
+            builder.add("tdg" if control else "t", 3)
+        if len(controls) == 1:
+            builder.add("h", 3)
+    return replace(
+        builder.gate("relative_toffoli3", "X under 3 controls, up to phases"), toffolis=2
+    )
+
+
+@cache
 def peres() -> Gate:
     """The Peres gate: ccx 0, 1, 2 and then cx 0, 1, in 5 CX and 7 T."""
     builder = Builder(3)

@@ -6,14 +6,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 
-import numpy as np
-
 from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
 from hypq.ir.regions import Region
 from hypq.model.encoding import qubits_for
 from hypq.options import Objective
-from hypq.synthesis.rotations.diagonal import add_multiplexed_rz
+from hypq.synthesis.regions.choice import Choice
+from hypq.synthesis.regions.predicates import parity
+
+# Regions of one grid share their parts, as a region does with its complement.
+_choice = lru_cache(maxsize=8)(Choice)
 
 
 @contextmanager
@@ -26,8 +28,8 @@ def flagged(
 ) -> Iterator[int]:
     """Yields a qubit that is 1 inside the region, and which the block may use only as a control.
 
-    The registers are scrambled meanwhile. If they are wanted `intact`, as for the test of another
-    region, the block may use them as controls too.
+    The registers are scrambled meanwhile. If they are wanted `intact`, for twice the price, the
+    block may use them as controls too.
     """
     gate = flag_gate(region, objective, intact)
     grid = [qubit for register in registers for qubit in register]
@@ -37,16 +39,15 @@ def flagged(
         builder.call(gate.inverse, [*grid, *held])
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def flag_gate(region: Region, objective: Objective, intact: bool = False) -> Gate:
-    """Raises a flag inside the region, up to phases that its inverse takes back."""
-    sizes = [qubits_for(period) for period in region.periods]
-    flag = sum(sizes)
-    positions = [
-        np.minimum(np.arange(1 << n), p - 1) for n, p in zip(sizes, region.periods, strict=True)
-    ]
-    builder = Builder(flag + 1)
-    builder.add("h", flag)
-    add_multiplexed_rz(builder, range(flag), flag, np.pi * region.at(np.ix_(*positions)).ravel("F"))
-    builder.add("h", flag)
+    """Raises a flag inside the region, and leaves phases and garbage for its inverse to clear.
+
+    It acts on the qubits of each axis, the flag, and any that hold garbage. A box takes O(n) gates
+    on n qubits an axis, a half-space O(n²) at most, and a quadric O(n²) Toffolis or O(n³) CX.
+    """
+    predicate = parity([_choice(region.periods, objective).best(region.shape)], intact)
+    flag = sum(map(qubits_for, region.periods))
+    builder = Builder(flag + predicate.holds)
+    builder.inline(predicate.gate, [*predicate.reads, *range(flag, builder.qubits)])
     return builder.gate("inside", "whether the position is in a region, up to phases")
