@@ -12,7 +12,6 @@ from hypq.ir.regions import Region
 from hypq.model.encoding import qubits_for
 from hypq.options import Objective
 from hypq.synthesis.regions.choice import Choice
-from hypq.synthesis.regions.predicates import parity
 
 # Regions of one grid share their parts, as a region does with its complement.
 _choice = lru_cache(maxsize=8)(Choice)
@@ -20,18 +19,13 @@ _choice = lru_cache(maxsize=8)(Choice)
 
 @contextmanager
 def flagged(
-    builder: Builder,
-    region: Region,
-    registers: Sequence[Sequence[int]],
-    objective: Objective,
-    intact: bool = False,
+    builder: Builder, region: Region, registers: Sequence[Sequence[int]], objective: Objective
 ) -> Iterator[int]:
     """Yields a qubit that is 1 inside the region, and which the block may use only as a control.
 
-    The registers are scrambled meanwhile. If they are wanted `intact`, for twice the price, the
-    block may use them as controls too.
+    The registers are scrambled meanwhile, so the block must leave them alone.
     """
-    gate = flag_gate(region, objective, intact)
+    gate = flag_gate(region, objective)
     grid = [qubit for register in registers for qubit in register]
     with builder.borrow(gate.width - gate.work - len(grid)) as held:
         builder.call(gate, [*grid, *held])
@@ -40,13 +34,13 @@ def flagged(
 
 
 @lru_cache(maxsize=1024)
-def flag_gate(region: Region, objective: Objective, intact: bool = False) -> Gate:
+def flag_gate(region: Region, objective: Objective) -> Gate:
     """Raises a flag inside the region, and leaves phases and garbage for its inverse to clear.
 
     It acts on the qubits of each axis, the flag, and any that hold garbage. A box takes O(n) gates
     on n qubits an axis, a half-space O(n²) at most, and a quadric O(n²) Toffolis or O(n³) CX.
     """
-    predicate = parity([_choice(region.periods, objective).best(region.shape)], intact)
+    predicate = _choice(region.periods, objective).best(region.shape)
     flag = sum(map(qubits_for, region.periods))
     builder = Builder(flag + predicate.holds)
     builder.inline(predicate.gate, [*predicate.reads, *range(flag, builder.qubits)])
