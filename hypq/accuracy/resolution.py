@@ -29,7 +29,9 @@ def resolution_warnings(model: Model) -> Iterator[Diagnostic]:
     system, places = model.system, model.places
     coefficients = [c.profile for c in system.couplings if c.profile is not None]
     if medium := system.medium:
-        coefficients += [*medium.scales, *(each for row in medium.profiles for each in row)]
+        # An oscillator's scale only undoes its strength, which the couplings hold.
+        scales = () if medium.strengths else medium.scales
+        coefficients += [*scales, *(each for row in medium.profiles for each in row)]
         coefficients = [regular_part(each, medium.poles, model.axes) for each in coefficients]
     blind = "which the circuit and its predicted error may both miss"
     checks = [("a coefficient", coefficients, places.equations, blind)]

@@ -17,6 +17,7 @@ from hypq.ir.plan import Plan
 from hypq.methods.displacements import displacements
 from hypq.methods.extension import extended_layout
 from hypq.methods.generators import Structure, analyse_structure, paper_structure
+from hypq.methods.media.oscillators import with_mean_strengths
 from hypq.methods.media.stretch import MAX_STRETCHED_CELLS, axis_speeds, stretched_encoding
 from hypq.model.encoding import Encoding, uniform_mesh
 from hypq.model.system import Model
@@ -74,7 +75,7 @@ def constant_problem(model: Model, paper: bool = False) -> Problem | None:
     if model.system.medium is None:
         encoding = Encoding(tuple(map(uniform_mesh, model.axes)), model.system.to_state)
         return _posed(model, encoding, [mesh.width for mesh in encoding.meshes], paper)
-    roots = axis_speeds(model)
+    model, roots = with_mean_strengths(model), axis_speeds(model)
     if roots is None or any(
         root.axes and axis.cells > MAX_STRETCHED_CELLS
         for axis, root in zip(model.axes, roots, strict=True)

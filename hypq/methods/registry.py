@@ -36,7 +36,7 @@ def with_default_tolerance(model: Model, options: Options) -> Options:
     if options.tolerance is not None or options.opt_level == 0:
         return options
     split_step = options.method == "spectral" and constant_problem(model) is None
-    if _features(model) or split_step or options.method == "walk":
+    if _features(model) or model.medium.strengths or split_step or options.method == "walk":
         return replace(options, tolerance=DEFAULT_TOLERANCE)
     return options
 

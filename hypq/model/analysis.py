@@ -98,9 +98,10 @@ def analyse(
         model = Model(_name(syntax), axes, fields, system, initial, time, observables, places)
         model, faults = emptied(replace(model, obstacles=obstacles))
         scope.diagnostics += faults
+        if _is_sound(scope):
+            scope.diagnostics += review(scope, statements, model, terms, conditions)
         model = model if _is_sound(scope) else None
     if model is not None:
-        scope.diagnostics += review(scope, statements, model, terms, conditions)
         model = replace(model, warnings=_in_order(scope.diagnostics, source))
         if initial is None:
             help = "add `initial FIELD = EXPR`, or compile the evolution alone with `--no-init`"

@@ -131,12 +131,15 @@ class Medium:
     """How the coefficients vary in space. Every formula is positive and finite but at `poles`.
 
     `scales[k]` is the factor s_k(x) of `System`, and `profiles[a][k]` entry k of its D_a(x).
+    With oscillators such as a plasma's current, s_k has been divided by `strengths[k]` where that
+    is not 0. Where it is, the system is the model's only if the component starts at 0.
     """
 
     scales: tuple[Formula, ...]
     profiles: tuple[tuple[Formula, ...], ...]
     span: Span
     poles: tuple[Pole, ...] = ()
+    strengths: tuple[Formula, ...] = ()
 
 
 @dataclass(frozen=True)

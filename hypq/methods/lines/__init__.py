@@ -21,6 +21,7 @@ from hypq.ir.sequences import Nodes, SequenceBuilder
 from hypq.methods.constant import constant_problem
 from hypq.methods.lines.differences import Differences, Transport
 from hypq.methods.lines.sources import source_phases
+from hypq.methods.media.oscillators import with_mean_strengths
 from hypq.methods.product_formulas import STRANG, SUZUKI_STAGES, factors
 from hypq.methods.scheme import Scheme, Steps
 from hypq.model.system import Model
@@ -46,7 +47,7 @@ def schemes(model: Model, options: Options) -> list[Scheme]:
     """Unless asked for, it leaves constant matrices to the methods that need no differences."""
     if options.method != "lines" and (options.opt_level == 0 or constant_problem(model)):
         return []
-    lines, order = _Lines(model), options.order or 2
+    lines, order = _Lines(with_mean_strengths(model)), options.order or 2
     if (steps := options.steps) is not None:
         allowed = lines.steps(order)
         if steps < allowed.fewest:

@@ -17,7 +17,7 @@ from hypq.methods.media.regions import switch_cells
 from hypq.model.algebra import ONE
 from hypq.model.averages import cell_averages
 from hypq.model.encoding import Encoding, Mesh, qubits_for, uniform_mesh
-from hypq.model.formula import Apply, Array, Formula, Table, evaluate
+from hypq.model.formula import Apply, Array, Constant, Formula, Table, evaluate
 from hypq.model.media.factors import Factors, product
 from hypq.model.media.samples import Samples
 from hypq.model.quadrature import UnresolvedError
@@ -108,6 +108,9 @@ def stretched_encoding(model: Model, roots: Sequence[Formula]) -> tuple[Encoding
     weights = {}
     for scale in dict.fromkeys(scales):
         weight = factors.formula(factors.powers(factors.shared(product([scale, *roots]))))
+        # Powers are relative to the low corner, where only an oscillator's scale is not 1.
+        if abs((corner := factors.samples.reference(scale)) - 1) > _PRECISION:
+            weight = product([Constant(corner), weight])
         weights[scale] = _harmonic(model, weight, meshes)
     varying = any(weight.axes for weight in weights.values())
     chosen = tuple(weights[scale] for scale in scales) if varying else None

@@ -7,16 +7,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hypq.diagnostics import Diagnostic, Span
+from hypq.model.doubts.energy import sampled_state, values_on
 from hypq.model.energy.inflow import Characteristics
-from hypq.model.formula import Array, Formula, evaluate
-from hypq.model.media.samples import Samples, position
+from hypq.model.formula import Array, Formula
+from hypq.model.media.samples import position
 from hypq.model.statements.sampling import end_points
 from hypq.model.system import Model
 
 _DEPTHS = 64
 # The share of an axis over which a medium must be constant for its end to count as flat.
 _NEAR = 1 / 256
-_MOST_VALUES = 1 << 22
 
 
 def sloping_end(
@@ -117,20 +117,12 @@ def _arrived(model: Model, axis: int, outward: int, times: Array, turns: bool) -
     """A bound on the share of the initial norm that has got to the end by each time."""
     if model.initial is None:
         return np.ones(len(times))
-    system, medium = model.system, model.medium
-    lines = Samples(model.axes, [*model.initial, *medium.profiles[axis], *medium.scales]).points
-    while np.prod([len(line) for line in lines]) * system.components > _MOST_VALUES:
-        longest = max(map(len, lines))
-        lines = [line[::2] if len(line) == longest else line for line in lines]
+    system = model.system
+    lines, state = sampled_state(model, model.medium.profiles[axis])
     if len(lines[axis]) == 1:
         return np.ones(len(times))
     points = np.ix_(*lines)
     across = tuple(a for a in range(len(lines)) if a != axis)
-    fields = np.stack(np.broadcast_arrays(*(evaluate(f, points) for f in model.initial), *points))
-    state = np.tensordot(system.to_state, np.nan_to_num(fields[: system.components]), 1)
-    state = state * np.stack([_on(scale, points) for scale in medium.scales])
-    for widths in np.ix_(*(np.gradient(line) if len(line) > 1 else [1.0] for line in lines)):
-        state = state * np.sqrt(widths)
     speeds, vectors = np.linalg.eigh(outward * system.matrices[axis])
     waves = abs(np.tensordot(vectors.conj().T, state / abs(state).max(), 1)) ** 2
     heading = speeds > 1e-12 * speeds[-1]
@@ -149,5 +141,4 @@ def _arrived(model: Model, axis: int, outward: int, times: Array, turns: bool) -
 
 
 def _on(formula: Formula, points: Sequence[Array]) -> Array:
-    shape = np.broadcast_shapes(*(each.shape for each in points))
-    return np.broadcast_to(evaluate(formula, points).real, shape)
+    return values_on(formula, points).real

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from hypq.diagnostics import Diagnostic
 from hypq.model.doubts.cuts import missed_jumps
 from hypq.model.doubts.ends import crossed_seams, sloping_end
+from hypq.model.doubts.vacuum import stranded_data
 from hypq.model.doubts.weights import open_weights
 from hypq.model.formula import Formula
 from hypq.model.statements.boundaries import Conditions
@@ -27,6 +28,7 @@ def review(
 ) -> Iterator[Diagnostic]:
     spans = {s.name.text: s.value.span for s in statements if isinstance(s, tree.ObserveStatement)}
     yield from open_weights(model, terms, scope.component_names, spans)
+    yield from stranded_data(model, scope.component_names, _NEGLIGIBLE)
     used = list(_formulas(model, terms))
     yield from missed_jumps(scope.derivatives.slopes, used, model.axes, _NEGLIGIBLE)
     yield from crossed_seams(model, _NEGLIGIBLE)

@@ -95,7 +95,7 @@ def rescaled_system(
         # Another term may fix a weight that these leave open.
         system, exponents = weighed([{}] * components)
     scales, *profiles = (
-        _of_state(powers, system.to_state, span, names)
+        of_state(powers, system.to_state, span, names)
         for powers in (exponents.scales, *exponents.profiles)
     )
     medium = Medium(
@@ -213,7 +213,7 @@ def _mixed(to_state: Array) -> list[int]:
     return [int(np.argmax(row)) for row in linked]
 
 
-def _of_state(
+def of_state(
     powers: Sequence[Powers], to_state: Array, span: Span, names: Sequence[str]
 ) -> list[Powers]:
     """Each state component's factor, which the fields that it mixes must share."""

@@ -103,6 +103,28 @@ def _differentiates_a_coefficient(scope: Scope, terms: Sequence[Term]) -> bool:
 def _system(
     terms: Sequence[Term], axes: Sequence[Axis], names: Sequence[str], span: Span
 ) -> System:
+    """The system with constant matrices, in a medium if need be."""
+    try:
+        return _in_medium(terms, axes, names, span)
+    except ModelError:
+        if not any(term.derivative is None and term.outer.axes for term in terms):
+            raise
+        from hypq.model.media.oscillators import UnscalableError, oscillator_system, oscillators
+
+        if oscillators(terms):
+            try:
+                with within_range(span):
+                    return oscillator_system(terms, axes, span, names)
+            except UnscalableError:
+                raise
+            except ModelError:
+                pass
+        raise
+
+
+def _in_medium(
+    terms: Sequence[Term], axes: Sequence[Axis], names: Sequence[str], span: Span
+) -> System:
     if not _varies(terms):
         return constant_system(terms, len(names), len(axes), span, names)
     from hypq.model.media import varying_system
