@@ -10,7 +10,7 @@ from hypq.model.solids.cells import solid_cells
 from hypq.syntax.formatter import format_source
 from tests.support.analysed import LINE, model_of, only_error, warnings_of
 
-GRIDS = pytest.mark.parametrize("cells", [50, 2**20])
+GRIDS = pytest.mark.parametrize("cells", [50, pytest.param(2**20, marks=pytest.mark.slow)])
 
 
 def sound(*regions, cells=50, data="exp(-2000*((x + 0.8)^2 + (y - 0.6)^2))"):

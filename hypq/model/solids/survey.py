@@ -1,4 +1,4 @@
-"""What a region covers, found by halving boxes, so that the work hardly grows with the cells."""
+"""What a region covers, found by dividing boxes, so that the work hardly grows with the cells."""
 
 from __future__ import annotations
 

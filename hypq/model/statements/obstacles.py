@@ -57,7 +57,7 @@ def read_obstacles(
 
 
 def _region(scope: Scope, node: tree.Expression) -> Formula:
-    """1 in the obstacle, and 0 outside."""
+    """A real formula that is not 0 in the obstacle."""
     evaluator = Evaluator(scope)
     [region] = Sharing().all([evaluator.formula(node, "an obstacle's region")])
     with evaluator.at(node.span):
