@@ -8,9 +8,18 @@ from typing import NamedTuple, assert_never
 
 import numpy as np
 
-from hypq.emulation.regions import region_phases
+from hypq.emulation.walk import bounce, region_phases
 from hypq.ir.layout import Layout, mode_numbers
-from hypq.ir.operations import Diagonal, Givens, Operation, Phase, Propagator, RegionPhases, Shift
+from hypq.ir.operations import (
+    Bounce,
+    Diagonal,
+    Givens,
+    Operation,
+    Phase,
+    Propagator,
+    RegionPhases,
+    Shift,
+)
 from hypq.ir.profiles import profile_values
 from hypq.model.formula import Array
 
@@ -56,6 +65,8 @@ def kernel(op: Operation, layout: Layout) -> Kernel:
             return Kernel(partial(_rotating, op, layout), None, 1)
         case RegionPhases():
             return Kernel(partial(region_phases, op), None, 0.5)
+        case Bounce():
+            return Kernel(partial(bounce, op), None, 0.5)
         case Propagator():
             action = partial(_propagating, op, layout)
             return Kernel(action, partial(_propagator_change, op), _TRANSFORM_PASSES)

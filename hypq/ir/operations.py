@@ -159,6 +159,23 @@ class RegionPhases:
 
 
 @dataclass(frozen=True, eq=False)
+class Bounce:
+    """A shift by one cell between two walls, at the ends of an axis that fills its register.
+
+    For each i in `pairs`, label 2i moves up and label 2i + 1 down. At an end, each becomes the
+    other instead. Its basis is pinned.
+    """
+
+    basis: Basis
+    axis: int
+    pairs: range
+
+    @property
+    def varies_along(self) -> frozenset[int]:
+        return frozenset({self.axis})
+
+
+@dataclass(frozen=True, eq=False)
 class Propagator:
     """Applies exp(-i·(Σ_a k_a·slopes[a] + constant)) to the components of Fourier mode k.
 
@@ -178,7 +195,7 @@ class Propagator:
         return np.asarray(turned @ vectors.conj().transpose(0, 2, 1))
 
 
-Operation = Shift | Phase | Diagonal | Givens | RegionPhases | Propagator
+Operation = Shift | Phase | Diagonal | Givens | RegionPhases | Bounce | Propagator
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,9 +28,9 @@ def assemble(
     labels = [*wiring.comp, *(next(unused) for _ in range(layout.ancillas))]
     width = next(unused)
     mirrors = [
-        (mirror_gate(axis, objective), [*register, *wiring.comp])
+        (mirror_gate(axis, objective), [*register, *(wiring.comp if axis.mirrors else ())])
         for axis, register in zip(layout.axes, registers, strict=True)
-        if axis.mirrors
+        if axis.mirrors or axis.offset
     ]
     builder = Builder(width)
     for mirror, qubits in mirrors if bands is None else ():

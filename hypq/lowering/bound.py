@@ -6,7 +6,16 @@ from typing import assert_never
 
 from hypq.circuit.cost import T_PER_ROTATION
 from hypq.ir.layout import Layout
-from hypq.ir.operations import Diagonal, Givens, Operation, Phase, Propagator, RegionPhases, Shift
+from hypq.ir.operations import (
+    Bounce,
+    Diagonal,
+    Givens,
+    Operation,
+    Phase,
+    Propagator,
+    RegionPhases,
+    Shift,
+)
 from hypq.ir.plan import Plan
 from hypq.ir.profiles import Series
 from hypq.options import Objective
@@ -31,7 +40,7 @@ def _least(op: Operation, uses: int, layout: Layout, objective: Objective) -> fl
         case Propagator():
             rotation = T_PER_ROTATION / 2 if objective == "t" else 1
             return uses * rotation * multiplexer_cx(sum(qubits), layout.encoding.components) / 2
-        case Phase() | Diagonal() | Givens() | RegionPhases():
+        case Phase() | Diagonal() | Givens() | RegionPhases() | Bounce():
             return 0.0
         case _:
             assert_never(op)

@@ -13,6 +13,7 @@ from hypq.circuit.gates import Gate
 from hypq.ir.layout import band_modes
 from hypq.ir.operations import (
     Basis,
+    Bounce,
     Diagonal,
     Givens,
     Operation,
@@ -27,11 +28,11 @@ from hypq.ir.traversal import repeats
 from hypq.lowering.frames import Framing
 from hypq.lowering.mixed_bases import Bases, MixedBases
 from hypq.lowering.paper import paper_event
-from hypq.lowering.regions import region_phases_gate
 from hypq.lowering.request import Request
 from hypq.lowering.shifts import ShiftImplementation
 from hypq.lowering.tables import diagonal_gate, givens_gate
 from hypq.lowering.varying import asymmetric_source, varying_phase
+from hypq.lowering.walk import bounce_gate, region_phases_gate
 from hypq.lowering.wiring import Wiring
 from hypq.synthesis.arithmetic.shift import shift_gate
 from hypq.synthesis.fourier import difference_states
@@ -144,6 +145,9 @@ class Body:
                 return givens_gate(op, align, wiring, request), everything
             case RegionPhases():
                 return region_phases_gate(op, wiring, request.objective), everything
+            case Bounce():
+                gate, self.styles[op.axis] = bounce_gate(op, wiring, request)
+                return gate, [*wiring.axes[op.axis], *wiring.comp]
             case Propagator():
                 return self._multiplexed(op), everything
             case _:

@@ -15,6 +15,7 @@ from hypq.compiler import Compilation
 from hypq.diagnostics import printable
 from hypq.ir.operations import (
     Amounts,
+    Bounce,
     Diagonal,
     Givens,
     Node,
@@ -115,6 +116,8 @@ def _pieces(node: Node, axes: list[str]) -> Iterator[str]:
             yield f"givens[{axes[node.axis]},{node.pairs}]"
         case RegionPhases():
             yield f"regions[{','.join(axes[a] for a in sorted(node.varies_along))}]"
+        case Bounce():
+            yield f"bounce[{axes[node.axis]}]"
         case Propagator():
             yield "propagator"
         case _:

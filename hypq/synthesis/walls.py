@@ -24,7 +24,7 @@ def mirror_gate(axis: Extension, objective: Objective, offset: bool = True) -> G
     are centred in the register first, by two additions. `offset` first moves the domain to its
     place among the padding.
     """
-    comp = qubits_for(len(axis.mirrors[0]))
+    comp = qubits_for(len(axis.mirrors[0])) if axis.mirrors else 0
     builder = Builder(axis.qubits + comp)
     if offset and axis.offset:
         _add(builder, axis.mesh.qubits, axis.offset, objective)
@@ -37,6 +37,8 @@ def mirror_gate(axis: Extension, objective: Objective, offset: bool = True) -> G
             builder.cx(top, q)
         _controlled_signs(builder, top, range(axis.qubits, builder.qubits), signs)
         _add(builder, top + 1, -gap, objective)
+    if not axis.mirrors:
+        return builder.gate("place", "moves the domain to its place among the padding")
     return builder.gate("mirror", "adds the mirror image behind a wall")
 
 

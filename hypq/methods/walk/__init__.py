@@ -148,15 +148,19 @@ def _crossed(model: Model, axis: int, slots: list[Slot], profiles: Array) -> flo
 
 
 def _extension(model: Model, axis: int, crossed: float) -> Extension:
-    """A walled axis runs on its whole register, which an open end pads beyond the waves' reach."""
-    mesh = uniform_mesh(model.axes[axis])
-    if model.axes[axis].ends is None:
+    """An axis with ends runs on its whole register, padded beyond the waves' reach if one is open.
+
+    A lone wall lies at an end of the register.
+    """
+    mesh, ends = uniform_mesh(model.axes[axis]), model.axes[axis].ends
+    if ends is None:
         return Extension(mesh, mesh.cells)
     if mesh.open:
         # Dispersion spreads a front by the cube root of the cells crossed.
         reach = math.ceil(min(crossed + 2 * crossed ** (1 / 3) + 1, 2.0 * MAX_CELLS))
         mesh = replace(mesh, qubits=qubits_for(mesh.cells + reach))
-    return Extension(mesh, 1 << mesh.qubits)
+    length = 1 << mesh.qubits
+    return Extension(mesh, length, length - mesh.cells if mesh.open and ends[1] != "open" else 0)
 
 
 def _source_radians(model: Model, meshes: Sequence[Mesh]) -> float:

@@ -1,8 +1,8 @@
 """The first half of a step: each port moves one cell, or bounces off a wall or an obstacle.
 
-Where anything may bounce, the ports that go up move first. Position j then holds both waves that
-are crossing the edge below cell j, and a bounce is a unitary on the labels there. The ports that
-go down move last.
+Walls at the ends of a register take one `Bounce`. For anything else in the way, the ports that go
+up move first. Position j then holds both waves that are crossing the edge below cell j, and a
+bounce is a unitary on the labels there. The ports that go down move last.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from hypq.ir.layout import Extension
-from hypq.ir.operations import Basis, Operation, RegionPhases, Shift
+from hypq.ir.operations import Basis, Bounce, Operation, RegionPhases, Shift
 from hypq.ir.regions import Region
 from hypq.ir.regions.tiles import Leg
 from hypq.methods.shapes import region_of
@@ -35,19 +35,41 @@ class Streaming:
         self._model, self._lattice, self._axes = model, lattice, axes
         self._periods = [axis.period for axis in axes]
         self._moving = [axis for axis in range(len(axes)) if lattice.pairs(axis)]
-        self._bases: list[Basis] = []
+        self._bases = [lattice.basis]
         self._walls = {axis: self._wall_edges(axis) for axis in self._moving}
 
     def operations(self) -> list[Operation]:
         solids = self._solids()
-        bouncing = [a for a in self._moving if self._walls[a] or any(a in b for _, b in solids)]
-        ops: list[Operation] = [self._shift(a, 1, 0 if a in bouncing else -1) for a in self._moving]
-        for axis, edges in self._walls.items():
-            for edge, bounces in edges.items():
+        blocked = [
+            axis
+            for axis, edges in self._walls.items()
+            if any(edges) or any(axis in faces for _, faces in solids)
+        ]
+        ops = [op for axis in self._moving if axis not in blocked for op in self._freely(axis)]
+        ops += [self._shift(axis, 1, 0) for axis in blocked]
+        for axis in blocked:
+            for edge, bounces in self._walls[axis].items():
                 ops.append(_inside(self._slice(axis, edge), *self._eigenphases({axis: bounces})))
         for solid, faces in solids:
             ops += self._off_solid(solid, faces)
-        return ops + [self._shift(axis, 0, -1) for axis in bouncing]
+        return ops + [self._shift(axis, 0, -1) for axis in blocked]
+
+    def _freely(self, axis: int) -> Iterator[Operation]:
+        """Moves the ports of an axis that has nothing in the way but the ends of its register."""
+        if not self._walls[axis]:
+            yield self._shift(axis, 1, -1)
+            return
+        pairs, size = self._lattice.pairs(axis), self._lattice.size
+        yield Bounce(self._lattice.basis, axis, pairs)
+        low, high = self._walls[axis][0]
+        # The ports are paired to suit one wall. At another kind, those that have turned change.
+        for side, bounce in enumerate((low.conj().T, high)):
+            if not _alike(bounce, np.eye(len(bounce))):
+                turned = slice(2 * pairs.start + side, 2 * pairs.stop, 2)
+                vectors, angles = np.eye(size, dtype=complex), np.zeros(2 * size)
+                vectors[turned, turned], angles[turned] = _spectrum(bounce)
+                end = self._slice(axis, -side % self._periods[axis])
+                yield _inside(end, self._basis(vectors), angles)
 
     def _shift(self, axis: int, up: int, down: int) -> Shift:
         amounts = [Fraction(0)] * 2 * self._lattice.size
@@ -64,10 +86,11 @@ class Streaming:
             None if isinstance(end, str) else self._lattice.bounce(axis, end)
             for end in self._model.axes[axis].ends or ("periodic",) * 2
         )
-        cells = self._axes[axis].mesh.cells
-        if low is not None and high is not None and cells == self._periods[axis]:
-            return {0: (low, high)}
-        return {edge: (q, q) for edge, q in ((0, low), (cells, high)) if q is not None}
+        own = self._axes[axis]
+        first, last = own.offset, (own.offset + own.mesh.cells) % own.period
+        if low is not None and high is not None and first == last:
+            return {first: (low, high)}
+        return {edge: (q, q) for edge, q in ((first, low), (last, high)) if q is not None}
 
     def _solids(self) -> list[tuple[Region, _Bounces]]:
         """A region for each kind of surface. They are disjoint: the first obstacle listed holds."""
@@ -123,10 +146,14 @@ class Streaming:
             pairs = self._lattice.pairs(axis)
             own = slice(2 * pairs.start, 2 * pairs.stop)
             vectors[own, own], angles[own] = _diagonalised(above.conj().T, below)
+        return self._basis(vectors), angles
+
+    def _basis(self, vectors: Array) -> Basis:
+        """The basis with these columns on the ports. Equal ones are one object."""
         columns = self._lattice.basis.vectors @ np.kron(np.eye(2), vectors)
         if not any(_alike(known.vectors, columns) for known in self._bases):
             self._bases.append(Basis.of_labels(columns))
-        return next(known for known in self._bases if _alike(known.vectors, columns)), angles
+        return next(known for known in self._bases if _alike(known.vectors, columns))
 
 
 def _inside(region: Region, basis: Basis, angles: Array) -> RegionPhases:
@@ -137,17 +164,24 @@ def _alike(first: Array, second: Array) -> bool:
     return bool(np.abs(first - second).max() < _ALIKE)
 
 
+def _spectrum(unitary: Array) -> tuple[Array, Array]:
+    """Its eigenvectors and their angles."""
+    vectors = np.eye(len(unitary))
+    if not _alike(unitary, np.diag(unitary.diagonal())):
+        from scipy.linalg import schur
+
+        unitary, vectors = schur(unitary, "complex")
+    # Adding zero makes -0 positive, so that every -1 has the same angle.
+    return vectors, np.angle(unitary.diagonal().round(14) + 0j)
+
+
 def _diagonalised(upward: Array, downward: Array) -> tuple[Array, Array]:
     """The eigenvectors and angles of (up, down) → (upward·down, downward·up), with pairs in turn.
 
     If upward·downward·v = exp(2iα)·v, then (v, ±exp(-iα)·downward·v) has the eigenvalue ±exp(iα).
     """
-    twice, ups = upward @ downward + 0j, np.eye(len(upward))
-    if not _alike(twice, np.diag(twice.diagonal())):
-        from scipy.linalg import schur
-
-        twice, ups = schur(twice, "complex")
-    halves = np.angle(twice.diagonal().round(14) + 0j) / 2
+    ups, twice = _spectrum(upward @ downward)
+    halves = twice / 2
     downs = downward @ ups * np.exp(-1j * halves)
     # With these signs, bounces that differ by a sign share their basis.
     leads = downs[np.argmax(np.abs(downs).round(9), axis=0), range(len(downs))]

@@ -1,4 +1,4 @@
-"""What the operations that test for regions do to the amplitudes."""
+"""What the walk's own operations do to the amplitudes."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hypq.ir.operations import RegionPhases
+from hypq.ir.operations import Bounce, RegionPhases
 from hypq.model.formula import Array
 
 
@@ -22,6 +22,20 @@ def region_phases(op: RegionPhases) -> Callable[[Array], Array]:
         state = state.astype(complex, copy=False)
         for label, own in zip(turned, phases, strict=True):
             state[label] *= own
+        return state
+
+    return act
+
+
+def bounce(op: Bounce) -> Callable[[Array], Array]:
+    """The action on a state indexed [label, position on each axis…], which it overwrites."""
+
+    def act(state: Array) -> Array:
+        for pair in op.pairs:
+            up, down = (state[2 * pair + side].swapaxes(0, op.axis) for side in (0, 1))
+            turning = up[-1:].copy()
+            up[1:], up[:1] = up[:-1], down[:1]
+            down[:-1], down[-1:] = down[1:], turning
         return state
 
     return act
