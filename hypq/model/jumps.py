@@ -117,23 +117,20 @@ class Branches:
         return np.broadcast_to(evaluate(formula, coordinates), points.shape[:-1])
 
 
-def branch_tests(*formulas: Formula) -> list[Formula]:
-    """Formulas that change value wherever one of the given ones may jump or kink."""
-    switches: list[Formula] = []
-    for node in nodes(*formulas):
-        match node:
-            case _ if is_switch(node):
-                switches.append(node)
-            case Apply("min" | "max", operands):
-                switches.append(Apply("lt", operands))
-            case Apply("abs" | "atan2", operands):
-                switches.append(Apply("lt", (Apply("real", operands[:1]), Constant(0.0))))
-    return switches
+def kink_test(node: Formula) -> Formula | None:
+    """The test that changes where a node other than a switch goes over to another branch."""
+    match node:
+        case Apply("min" | "max", operands):
+            return Apply("lt", operands)
+        case Apply("abs" | "atan2", operands):
+            return Apply("lt", (Apply("real", operands[:1]), Constant(0.0)))
+    return None
 
 
 def _branch_label(formula: Formula) -> Formula:
     """A number that changes wherever one of the formula's switches does."""
-    switches = branch_tests(formula)
+    tests = (node if is_switch(node) else kink_test(node) for node in nodes(formula))
+    switches = [test for test in tests if test is not None]
     label: Formula = Constant(0.0)
     weights = np.random.default_rng(0).uniform(1, 2, len(switches))
     for weight, switch in zip(weights, switches, strict=True):

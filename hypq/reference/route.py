@@ -57,11 +57,13 @@ class Answer(NamedTuple):
     """The final fields without uniform growth, and a way to estimate the norm of their error.
 
     `refined` gives the averages between other edges, if the route has already resolved them.
+    `data` is the initial fields' averages, if it has those.
     """
 
     fields: Array
     miss: Callable[[], float]
     refined: Callable[[Sequence[Array]], Array | None] = lambda edges: None
+    data: Array | None = None
 
 
 def compared(

@@ -77,7 +77,7 @@ def solve(
             return Unsolved("the data varies too finely inside its cells to be averaged")
         if answer is None:
             return too_large
-        steady, miss, refined = answer
+        steady, miss, refined, data = answer
         if not np.isfinite(steady).all():
             return Unsolved("the initial data or a coefficient is not finite everywhere")
         fields = steady * model.gain
@@ -85,7 +85,8 @@ def solve(
         return Unsolved("the fields grow beyond the range of a float")
 
     def estimate() -> float:
-        least = SMALLEST_NORM * np.linalg.norm(cell_averages(initial, edges))
+        start = cell_averages(initial, edges) if data is None else data
+        least = SMALLEST_NORM * np.linalg.norm(start)
         return float(miss() / max(np.linalg.norm(steady), least, np.finfo(float).tiny))
 
     def finer(edges: Sequence[Array]) -> Array | None:
@@ -99,9 +100,9 @@ def _route(
 ) -> Callable[[Model, Sequence[Formula], Sequence[Array], Effort], Answer | None]:
     if has_independent_modes(model):
         return by_modes
-    if len(model.axes) == 1 and not (
-        model.system.couplings or model.system.flows or model.has_surfaces
-    ):
+    system = model.system
+    more = system.couplings or system.flows or model.has_surfaces or model.medium.poles
+    if len(model.axes) == 1 and not more:
         if reflects_nothing(model):
             return by_characteristics
         if has_strong_contrast(model):

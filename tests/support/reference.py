@@ -26,8 +26,20 @@ def slopes(antiderivatives, edges):
     return (np.diff(antiderivatives) / np.diff(edges)).T
 
 
-def solved(text, *edges, quick=False):
-    solution = solve(model_of(text), edges, quick)
+def gauss_averages(function, *edges, parts=1):
+    """Those of each field that the function gives, by Gauss's rule on equal parts of the cells."""
+    nodes, weights = np.polynomial.legendre.leggauss(8)
+    places = ((np.arange(parts)[:, None] + (nodes + 1) / 2) / parts).ravel()
+    points = [(each[:-1, None] + np.outer(np.diff(each), places)).ravel() for each in edges]
+    values = np.array(function(*np.ix_(*points)))
+    for each in edges:
+        values = np.moveaxis(values, 1, -1)
+        values = values.reshape(*values.shape[:-1], len(each) - 1, -1) @ np.tile(weights, parts)
+    return np.moveaxis(values, 0, -1) / (2 * parts) ** len(edges)
+
+
+def solved(text, *edges, quick=False, aim=None):
+    solution = solve(model_of(text), edges, quick, aim)
     assert isinstance(solution, Solution), solution
     return solution
 

@@ -71,5 +71,5 @@ def contracted(weights: Array, tables: Sequence[Array]) -> Array:
 def along(axis: int, matrix: csr_array, array: Array) -> Array:
     """The matrix applied to one dimension of the array."""
     moved = np.moveaxis(array, axis, 0)
-    product = matrix @ moved.reshape(len(moved), -1)
+    product: Array = matrix @ moved.reshape(len(moved), -1)
     return np.moveaxis(product.reshape(-1, *moved.shape[1:]), 0, axis)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from hypq.model.averages import cell_averages
-from hypq.model.formula import Array, Formula
+from hypq.model.formula import Array, Formula, evaluate, is_switch, nodes
+from hypq.model.jumps import kink_test
 from hypq.model.system import Model
 from hypq.reference.galerkin import basis
 from hypq.reference.galerkin.mesh import Line
@@ -38,7 +40,7 @@ def fitted(model: Model, initial: Sequence[Formula], lines: Sequence[Line]) -> F
         np.append(line.domain[:-1, None] + np.outer(np.diff(line.domain), at[:-1]), line.domain[-1])
         for line, at in zip(lines, cuts, strict=True)
     ]
-    data = cell_averages(initial, edges) @ cleaned_basis(model).T
+    data = np.stack([_averages(each, edges) for each in initial], -1) @ cleaned_basis(model).T
     # Data may be undefined inside an obstacle.
     data = np.where(np.isfinite(data), data, 0)
     misses = []
@@ -49,6 +51,18 @@ def fitted(model: Model, initial: Sequence[Formula], lines: Sequence[Line]) -> F
         misses.append(np.linalg.norm(data - _each_element(axis, means @ fit, data)) / norm)
         data = _each_element(axis, fit, data)
     return Fit(data, np.array(misses))
+
+
+def _averages(formula: Formula, edges: Sequence[Array]) -> Array:
+    """By Gauss's rule if it jumps or kinks on a curve, which is too slow to find on every mesh."""
+    if not any(len(x.axes) > 1 and (is_switch(x) or kink_test(x)) for x in nodes(formula)):
+        return cell_averages([formula], edges)[..., 0]
+    places, weights = basis.gauss(3 if len(edges) == 2 else 2)
+    total = np.zeros([len(each) - 1 for each in edges])
+    for point in product(range(len(places)), repeat=len(edges)):
+        at = (each[:-1] + np.diff(each) * places[j] for each, j in zip(edges, point, strict=True))
+        total = total + evaluate(formula, np.ix_(*at)) * weights[list(point)].prod()
+    return total
 
 
 def cleaned_basis(model: Model) -> Array:

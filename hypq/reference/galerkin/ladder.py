@@ -7,31 +7,33 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hypq.model.formula import Array, Formula, Table, evaluate, nodes
-from hypq.model.jumps import branch_tests
+from hypq.model.formula import Array, Formula, Table, evaluate, is_switch, nodes
+from hypq.model.jumps import kink_test
 from hypq.model.media.samples import Samples
 from hypq.model.system import Model
 from hypq.reference.galerkin import basis
 from hypq.reference.galerkin.fields import fitted
-from hypq.reference.galerkin.mesh import Grading, Line, coefficients
-from hypq.reference.galerkin.stepping import CALL_WORK, VALUE_WORK
+from hypq.reference.galerkin.interfaces import coefficients, regions
+from hypq.reference.galerkin.mesh import Grading, Line, off_poles
+from hypq.reference.galerkin.stepping import VALUE_WORK, work_of
 
 # For one, two and more axes: the nodes of an element where all is smooth, and where it is not.
 _SMOOTH_ORDERS, _SHARP_ORDERS = (8, 8, 5), (5, 5, 3)
 # The first mesh may miss these parts of the data, and of a smooth coefficient.
 _DATA_MISS, _COEFFICIENT_MISS = 0.15, 0.02
 _MOST_ENTRIES = 3e7
-_SETUP_PASSES = 100
 
 
 class Ladder:
     def __init__(self, model: Model, initial: Sequence[Formula]) -> None:
         self._model, self._initial = model, initial
-        formulas = coefficients(model)
+        formulas = [*coefficients(model), *regions(model)]
         self._samples = Samples(model.axes, formulas)
         self._gradings = [Grading(model, axis, self._samples) for axis in range(len(model.axes))]
         self._smooth = [formula for formula in formulas if _is_smooth(formula)]
-        orders = _SMOOTH_ORDERS if _is_smooth(*formulas, *initial) else _SHARP_ORDERS
+        # High orders have nodes so near a pole that they are stiff.
+        smooth = _is_smooth(*formulas, *initial) and not model.medium.poles
+        orders = _SMOOTH_ORDERS if smooth else _SHARP_ORDERS
         self._order = orders[min(len(model.axes), len(orders)) - 1]
 
     def lines(self, counts: Array) -> list[Line]:
@@ -55,15 +57,14 @@ class Ladder:
             counts = self.finer(counts, coarse, 4)
         return None
 
-    def finer(self, counts: Array, axes: Array, dearer: float) -> Array:
-        """The mesh that is refined along those axes, so as to cost about that many times more."""
-        factor = dearer ** (1 / (1 + axes.sum()))
-        finer = []
-        for grading, count, refined in zip(self._gradings, counts, axes, strict=True):
+    def finer(self, counts: Array, needs: Array, dearer: float) -> Array:
+        """The mesh that costs about so many times more. Each axis `needs` from 0 to 1 of that."""
+        finer, factors = [], dearer ** (needs / (1 + needs.sum()))
+        for grading, count, factor in zip(self._gradings, counts, factors, strict=True):
             # Elements are whole, so it may take more to make a difference.
-            least = 0.9 * factor * grading.line(count, self._order).nodes
-            count *= factor if refined else 1
-            while refined and grading.line(count, self._order).nodes < least:
+            least = factor**0.7 * grading.line(count, self._order).nodes
+            count *= factor
+            while grading.line(count, self._order).nodes < least:
                 count *= 1.1
             finer.append(count)
         return np.array(finer)
@@ -76,21 +77,20 @@ class Ladder:
             matrices = [system.matrices[axis], *(f.matrix for f in system.flows if f.axis == axis)]
             entries += sum(map(np.count_nonzero, matrices)) * (line.order + 5)
         entries *= math.prod(len(line.widths) * line.order for line in lines)
-        passes = _SETUP_PASSES + sum(
-            line.crossings * line.order * (line.order + 1) for line in lines
-        )
-        return (entries + CALL_WORK) * passes if entries <= _MOST_ENTRIES else math.inf
+        passes = sum(line.crossings * line.order * (line.order + 1) for line in lines)
+        return work_of(entries, passes) if entries <= _MOST_ENTRIES else math.inf
 
     def _misses_a_coefficient(self, axis: int, line: Line) -> bool:
         """Whether interpolating one from the nodes of this axis misses its samples."""
         points = list(self._samples.points)
-        wanted = points[axis][1:-1]
+        away = off_poles(self._model, axis, self._samples)
+        wanted = points[axis][away]
         element = np.searchsorted(line.edges[1:-1], wanted)
         weights = basis.values(line.order, (wanted - line.edges[element]) / line.widths[element])
         places, roots = basis.gauss(line.order)[0], np.sqrt(basis.gauss(line.order)[1])
         points[axis] = line.points(element, places).ravel()
         for formula in (each for each in self._smooth if axis in each.axes):
-            true = np.moveaxis(self._samples.values(formula), axis, -1)[..., 1:-1]
+            true = np.moveaxis(self._samples.values(formula), axis, -1)[..., away]
             known = np.moveaxis(evaluate(formula, np.ix_(*points)), axis, -1)
             guess = (known.reshape(*true.shape, -1) * weights * roots).sum(axis=-1)
             miss, size = (np.linalg.norm(np.nan_to_num(each)) for each in (guess - true, true))
@@ -100,4 +100,4 @@ class Ladder:
 
 
 def _is_smooth(*formulas: Formula) -> bool:
-    return not branch_tests(*formulas) and not any(isinstance(x, Table) for x in nodes(*formulas))
+    return not any(is_switch(x) or kink_test(x) or isinstance(x, Table) for x in nodes(*formulas))

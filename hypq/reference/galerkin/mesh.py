@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from hypq.model.algebra import ONE
-from hypq.model.formula import Array, Formula, Table, evaluate, has_coordinates, nodes
-from hypq.model.jumps import branch_tests
+from hypq.model.formula import Array
 from hypq.model.media.samples import Samples
 from hypq.model.system import Axis, Model
+from hypq.reference.galerkin.interfaces import breaks, margin_of
 
-# Places closer than this share of an axis differ by rounding alone.
-_MARGIN = 1e-11
-_HALVINGS = 50
 _MOST_GRADING = 16
+_POLAR_CAP = 0.05
 # Beyond an open end, elements are twice as long after this share of the axis.
 _DOUBLING = 1 / 8
 
@@ -53,7 +49,7 @@ class Line:
         Each point is moved just inside its element, and inside the domain.
         """
         low, high = self.domain[[0, -1]]
-        margin = _margin(self.axis) / 4
+        margin = margin_of(self.axis) / 4
         starts, stops = self.edges[elements, None], self.edges[elements + 1, None]
         # Off centre, since a formula may be 0/0 at the centre of a vortex.
         points = starts + (stops - starts) * parts + margin / np.pi
@@ -65,9 +61,9 @@ class Grading:
     """How one axis is divided, at any resolution."""
 
     def __init__(self, model: Model, number: int, samples: Samples) -> None:
-        self._axis = axis = model.axes[number]
+        self._axis = model.axes[number]
         points, self._time = samples.points[number], float(model.time)
-        self._breaks = _breaks(axis, number, coefficients(model), points)
+        self._breaks = breaks(model, number, samples)
         waves, flows = _speeds(model, number, samples)
         self._points, self._speeds = points, waves + flows
         slowness = 1 / np.clip(waves / (waves.max() or 1), 1 / _MOST_GRADING, 1)
@@ -113,22 +109,15 @@ class Grading:
         return np.cumsum(first * (1 + growth) ** np.arange(count))
 
 
-def coefficients(model: Model) -> list[Formula]:
-    """Every formula of position in the equations, and the obstacles' regions."""
-    system, medium = model.system, model.medium
-    found = [
-        *medium.scales,
-        *(profile for row in medium.profiles for profile in row),
-        *(coupling.profile or ONE for coupling in system.couplings),
-        *(flow.speed for flow in system.flows),
-        *(obstacle.region for obstacle in model.obstacles),
-    ]
-    return [formula for formula in dict.fromkeys(found) if formula.axes]
-
-
-def _margin(axis: Axis) -> float:
-    largest = float(max(abs(axis.low), abs(axis.high)))
-    return max(_MARGIN * float(axis.high - axis.low), 64 * float(np.spacing(largest)))
+def off_poles(model: Model, number: int, samples: Samples) -> Array:
+    """Which of an axis's samples are clear of its poles, where a coefficient may be infinite."""
+    axis, points = model.axes[number], samples.points[number]
+    clear = np.ones(len(points), bool)
+    for pole in model.medium.poles:
+        if pole.axis == number:
+            end = float(axis.high if pole.outward > 0 else axis.low)
+            clear &= abs(points - end) > _POLAR_CAP * float(axis.high - axis.low)
+    return clear
 
 
 def _speeds(model: Model, number: int, samples: Samples) -> tuple[Array, Array]:
@@ -137,6 +126,9 @@ def _speeds(model: Model, number: int, samples: Samples) -> tuple[Array, Array]:
 
     def peak(values: Array) -> Array:
         values = np.nan_to_num(abs(values), posinf=0)
+        for pole in model.medium.poles:
+            if pole.axis != number and values.shape[pole.axis] > 1:
+                values = values.compress(off_poles(model, pole.axis, samples), pole.axis)
         others = tuple(a for a in range(values.ndim) if a != number)
         return np.broadcast_to(values.max(axis=others), len(samples.points[number]))
 
@@ -150,34 +142,3 @@ def _speeds(model: Model, number: int, samples: Samples) -> tuple[Array, Array]:
         if flow.axis == number:
             flows += np.linalg.norm(flow.matrix, 2) * peak(samples.values(flow.speed))
     return np.linalg.eigvalsh(bounds)[:, -1], flows
-
-
-def _breaks(axis: Axis, number: int, formulas: Sequence[Formula], points: Array) -> Array:
-    """The ends of the axis, and the planes across it on which a formula may jump or kink."""
-    found = [np.zeros(0)]
-    for table in nodes(*formulas):
-        if isinstance(table, Table) and number in table.along:
-            dimension = table.along.index(number)
-            changes = np.moveaxis(np.diff(table.values, axis=dimension) != 0, dimension, 0)
-            found.append(table.edges[dimension][1:-1][changes.any(tuple(range(1, changes.ndim)))])
-    for test in branch_tests(*formulas):
-        if test.axes == {number} and has_coordinates(test):
-            found.append(_crossings(test, points))
-    low, high, margin = float(axis.low), float(axis.high), _margin(axis)
-    places = np.sort(np.concatenate(found))
-    places = places[(np.diff(places, prepend=low) > margin) & (places < high - margin)]
-    return np.concatenate([[low], places[places > low + margin], [high]])
-
-
-def _crossings(test: Formula, points: Array) -> Array:
-    def at(places: Array) -> Array:
-        return np.nan_to_num(evaluate(test, [places] * (max(test.axes) + 1)))
-
-    changes = np.flatnonzero(np.diff(at(points)))
-    before, after = points[changes], points[changes + 1]
-    start = at(before)
-    for _ in range(_HALVINGS if len(changes) else 0):
-        middle = (before + after) / 2
-        same = at(middle) == start
-        before, after = np.where(same, middle, before), np.where(same, after, middle)
-    return after

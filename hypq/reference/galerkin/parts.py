@@ -10,10 +10,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hypq.model.formula import TRUTH_VALUED, Apply, Array, Formula, evaluate, nodes
+from hypq.model.formula import Array, evaluate
 from hypq.model.intervals import enclose
 from hypq.model.system import Model
-from hypq.reference.galerkin.mesh import Line, coefficients
+from hypq.reference.galerkin.interfaces import conditions, regions
+from hypq.reference.galerkin.mesh import Line
 
 # An owner is a part's number, or else one of these. Obstacle j is FIRST_OBSTACLE - j.
 CUT, LOW_END, HIGH_END, FIRST_OBSTACLE = -1, -2, -3, -4
@@ -87,25 +88,10 @@ class Parts:
     def _may_be_cut(self, elements: Array) -> Array:
         sides = self.points(elements, [np.array([0.0, 1.0])] * len(self.lines))
         doubtful = np.zeros(len(elements), bool)
-        for test in (*self._conditions, *(each.region for each in self._model.obstacles)):
-            if test.axes:
-                low, high = np.stack([sides[a].reshape(-1, 2).T for a in sorted(test.axes)], -1)
-                doubtful |= enclose(test, low, high).spread != 0
+        for test in (*self._conditions, *regions(self._model)):
+            low, high = np.stack([sides[a].reshape(-1, 2).T for a in sorted(test.axes)], -1)
+            doubtful |= enclose(test, low, high).spread != 0
         return doubtful
-
-
-def conditions(model: Model) -> list[Formula]:
-    """The outermost tests and floors in the coefficients, whose values tell materials apart."""
-    regions = {obstacle.region for obstacle in model.obstacles}
-    reached = set(coefficients(model)) - regions
-    found: list[Formula] = []
-    for node in reversed(nodes(*coefficients(model))):
-        if node in reached and isinstance(node, Apply):
-            if node.operation in TRUTH_VALUED or node.operation == "floor":
-                found.append(node)
-            else:
-                reached.update(node.operands)
-    return found
 
 
 def alike(keys: Array, wanted: Array) -> Iterator[tuple[Array, Array, Array]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,10 +29,12 @@ _SPEED = 3
 # With no aim, lowering an error e is worth the work a·√e + b·e.
 _WORTH = (4e10, 5e11)
 _SETTLED, _USELESS = 1e-8, 0.2
-# An axis is refined if its polynomials are at least this rough, beside the roughest.
-_ROUGH = 0.1
+# An axis is left alone if its polynomials are less rough than this, beside the roughest.
+_SMOOTH = 0.1
 # The next mesh costs about this many times more, or as little as that to fit the work.
 _DEARER = (4.0, 2.5)
+# Once a mesh is built, it may take this many times the work that is left.
+_OVERRUN = 1.5
 
 
 class _Run(NamedTuple):
@@ -60,7 +63,7 @@ def by_galerkin(
     last, changes, error = None, list[float](), math.inf
     while counts is not None and error > (effort.aim or _SETTLED):
         lines = ladder.lines(counts)
-        if (run := _run(model, initial, lines, edges, data, distance, work)) is None:
+        if (run := _run(model, initial, lines, edges, data, distance, _OVERRUN * work)) is None:
             break
         if not np.isfinite(run.fields).all():
             return Answer(run.fields, lambda: math.inf)
@@ -70,13 +73,14 @@ def by_galerkin(
         last, work = run, work - run.work
         worth = math.inf if effort.aim else _WORTH[0] * math.sqrt(error) + _WORTH[1] * error
         allowed = min(work, worth) * ladder.work(lines) / run.work
-        rough = run.roughness >= _ROUGH * run.roughness.max()
-        finer = (ladder.finer(counts, rough, dearer) for dearer in _DEARER)
+        rough = run.roughness / (run.roughness.max() or 1)
+        needs = np.where(rough < _SMOOTH * rough.max(), 0, np.clip(1.5 * rough, 0.6, 1))
+        finer = (ladder.finer(counts, needs, dearer) for dearer in _DEARER)
         counts = next((c for c in finer if ladder.work(ladder.lines(c)) <= allowed), None)
     if last is None or error > _USELESS:
         return None
     miss = error * max(np.linalg.norm(last.fields), SMALLEST_NORM * np.linalg.norm(data))
-    return Answer(last.fields, lambda: float(miss), last.averages)
+    return Answer(last.fields, lambda: float(miss), last.averages, data)
 
 
 def _outside_obstacles(model: Model, formulas: Sequence[Formula]) -> Sequence[Formula]:
@@ -110,7 +114,8 @@ def _run(
 
 def _remaining(changes: Sequence[float]) -> float:
     """The sum of the changes still to come, if they go on shrinking as they last did."""
-    ratio = changes[-1] / changes[-2] if len(changes) > 1 and changes[-2] else 0.5
+    ratios = [after / before for before, after in pairwise(changes[-3:]) if before]
+    ratio = float(np.mean(ratios or 0.5))
     return changes[-1] * float(np.clip(ratio / (1 - min(ratio, 0.9)), 0.7, 2))
 
 

@@ -16,7 +16,16 @@ _PHASE_ERROR = 1e-8
 _POWERS, _SAFETY = 24, 1.05
 _CHECKED_EVERY = 16
 # The work of a product: for each value of the state, and for the calls themselves.
-VALUE_WORK, CALL_WORK = 6, 3e4
+VALUE_WORK, _CALL_WORK = 6, 3e4
+# Building the matrices takes as long as this many products.
+_SETUP = 150
+# Beyond this many entries a product waits for memory, and is that much slower.
+_CACHED, _UNCACHED = 3e6, 1.4
+
+
+def work_of(entries: float, products: float) -> float:
+    """That of a whole solve."""
+    return (entries * (_UNCACHED if entries > _CACHED else 1) + _CALL_WORK) * (products + _SETUP)
 
 
 def evolved(
@@ -25,16 +34,16 @@ def evolved(
     """exp(-time·L)·state, and the work that it took; or None if that would be more than `work`."""
     shape, state = state.shape, state.ravel().astype(generator.inner.dtype)
     entries = sum(matrix.nnz for matrix in generator.matrices) + VALUE_WORK * state.size
-    each = entries * (2 if np.iscomplexobj(state) else 1) + CALL_WORK
+    entries *= 2 if np.iscomplexobj(state) else 1
     radius = _SAFETY * _radius(generator, state.size) * time
     if not math.isfinite(radius):
         return np.full(shape, np.nan), 0.0
     while True:
         degree, steps = _cheapest(radius, generator.frequency * time)
-        if degree * steps * each > work:
+        if (spent := work_of(entries, degree * steps)) > work:
             return None
         if (final := _stepped(generator, state, time / steps, degree, steps)) is not None:
-            return final.reshape(shape), (degree * steps + _POWERS) * each
+            return final.reshape(shape), spent
         radius *= 1.4
 
 
