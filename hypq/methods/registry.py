@@ -20,7 +20,7 @@ METHODS = [
     Method("auto", fast_forward.schemes),
     Method("reservoir", reservoir.schemes),
     Method("reservoir", layers.schemes, frozenset({"poles"})),
-    Method("lines", lines.schemes, frozenset({"poles"})),
+    Method("lines", lines.schemes, frozenset({"flows", "poles"})),
     Method("walk", walk.schemes, frozenset({"surfaces"})),
 ]
 

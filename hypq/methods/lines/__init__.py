@@ -1,6 +1,6 @@
 """The method of lines (Fillion-Gourdeau and Lorin, section 6.2).
 
-Central differences turn D·A·∂(D·ψ) into a skew sum over neighbouring cells. A sweep of one axis
+Central differences turn D·A·∂(D·ψ), and a flow, into a skew sum over neighbouring cells. A sweep
 is half a rotation of the even pairs, one of the odd pairs, and the even half again.
 
 A sweep leaks O(Δ²) of a smooth wave into the grid's shortest one, which over 1/Δ steps is an error
@@ -19,8 +19,9 @@ from hypq.ir.operations import Diagonal, Repeat
 from hypq.ir.plan import Plan
 from hypq.ir.sequences import Nodes, SequenceBuilder
 from hypq.methods.constant import constant_problem
-from hypq.methods.lines.differences import Differences, Transport
+from hypq.methods.lines.differences import Differences
 from hypq.methods.lines.sources import source_phases
+from hypq.methods.lines.transports import Transport
 from hypq.methods.media.oscillators import with_mean_strengths
 from hypq.methods.product_formulas import STRANG, SUZUKI_STAGES, factors
 from hypq.methods.scheme import Scheme, Steps

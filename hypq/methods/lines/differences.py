@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -15,10 +14,10 @@ from hypq.diagnostics import refusal
 from hypq.ir.operations import Givens
 from hypq.ir.tables import PiecewiseTable
 from hypq.methods.extension import extended_layout
+from hypq.methods.lines.transports import Transport, transports
 from hypq.methods.media.materials import checked_values
-from hypq.methods.media.pairings import Pairing, pairings
 from hypq.methods.media.poles import medium_for_differences
-from hypq.methods.media.regions import extended_starts, switch_cells, varies_smoothly
+from hypq.methods.media.regions import extended_starts, image_signs, switch_cells, varies_smoothly
 from hypq.model.encoding import Encoding, uniform_mesh
 from hypq.model.formula import Array, Formula
 from hypq.model.media.poles import without_poles
@@ -28,14 +27,6 @@ MAX_PATCHES = 1 << 20
 MAX_CELLS = 1 << 50
 
 
-@dataclass(frozen=True, eq=False)
-class Transport:
-    """One part of an axis's matrix, with that axis's derivative."""
-
-    axis: int
-    pairing: Pairing
-
-
 class Differences:
     """A model on equal cells. `crossed` is the most cells that a wave crosses in the whole time."""
 
@@ -43,11 +34,7 @@ class Differences:
         self._model, medium = model, medium_for_differences(model)
         self._meshes = tuple(map(uniform_mesh, model.axes))
         self._cell_starts = cache(self._find_cell_starts)
-        self.transports = [
-            Transport(axis, pairing)
-            for axis, matrix in enumerate(model.system.matrices)
-            for pairing in pairings(matrix, medium.profiles[axis])
-        ]
+        self.transports = transports(model.system, medium)
         crossed = {term: self._cells_crossed(term) for term in self.transports}
         self.crossed = max(crossed.values(), default=0.0)
         reaches = [
@@ -87,21 +74,18 @@ class Differences:
         # The two ends of an open axis meet in the padding, from which nothing returns in time.
         kept = ~(axis.mesh.open & (np.abs(axis.cells_at(above) - axis.cells_at(below)) > 1))
 
-        def beside(formulas: Sequence[Formula]) -> list[Array]:
-            grids = (
-                [*positions[:number], side[kept], *positions[number + 1 :]]
-                for side in (below, above)
-            )
-            return [np.moveaxis(self.values(formulas, grid), number, 0) for grid in grids]
-
-        sides = beside(pairing.profiles)
-        cells = np.abs(pairing.weights) * sides[0] * sides[1][..., pairing.partners]
-        cells *= float(self._model.time) / float(axis.mesh.width)
+        grids = [[*positions[:number], j[kept], *positions[number + 1 :]] for j in (below, above)]
+        cells = np.moveaxis(abs(term.links(*(self._profiles(term, g) for g in grids))), number, 0)
+        cells = cells * float(self._model.time) / float(axis.mesh.width)
         even, odd = (float(cells[below[kept] % 2 == each].max(initial=0)) for each in (0, 1))
+        if term.flow:
+            return 0.0, even, odd
+        profiles = pairing.profiles
         if self._model.medium.poles:
             # A profile is steep beside a pole, but that is no interface.
-            sides = beside(without_poles(self._model.medium, self._model.axes).profiles[number])
-        return float(np.abs(np.log(sides[1] / sides[0])).max(initial=0)), even, odd
+            profiles = without_poles(self._model.medium, self._model.axes).profiles[number]
+        before, after = (self.values(profiles, grid) for grid in grids)
+        return float(np.abs(np.log(after / before)).max(initial=0)), even, odd
 
     def run_starts(self, formulas: tuple[Formula, ...]) -> list[Array]:
         """The positions along each extended axis where the formulas may change."""
@@ -115,6 +99,13 @@ class Differences:
         centres = [axis.mesh.centre(axis.cells_at(along)) for axis, along in pairs]
         return checked_values(self._model, formulas, centres, positive)
 
+    def _profiles(self, term: Transport, positions: Sequence[Array]) -> Array:
+        """The term's profiles on a tensor grid of positions, with their signs in the images."""
+        axis = self.layout.axes[term.axis]
+        signs = image_signs(positions[term.axis], axis, term.negated_by(axis.mirrors))
+        values = self.values(term.pairing.profiles, positions, positive=not term.flow)
+        return np.asarray(values * signs.reshape(-1, *[1] * (len(positions) - term.axis)))
+
     def _layer(self, term: Transport, offset: int, duration: float, outer: bool = False) -> Givens:
         """The rotations of every other pair, right to third order in the duration.
 
@@ -127,19 +118,19 @@ class Differences:
         pairs = 1 if offset < 0 else axis.period // 2
         near = ((starts[number] - offset)[:, None] // 2 + [-1, 0, 1]).ravel() % pairs
         starts[number] = np.union1d(near, [0])
-        rates = duration * pairing.weights / float(axis.mesh.width)
+        rate = duration / float(axis.mesh.width)
         sides = []
         for side in (-1, 0, 1, 2):
             positions = list(starts)
             positions[number] = (2 * starts[number] + offset + side) % axis.period
-            sides.append(self.values(pairing.profiles, positions))
-        before, sines, after = (rates / 2 * a * b[..., partners] for a, b in pairwise(sides))
+            sides.append(self._profiles(term, positions))
+        before, sines, after = (rate / 2 * term.links(a, b) for a, b in pairwise(sides))
         if outer:
             angles = np.arcsin(np.clip(sines, -1, 1))
         else:
             left, right = (np.cos(np.arcsin(np.clip(s, -1, 1)) / 2) for s in (before, after))
             angles = 2 * np.arctan(sines / (2 * left * right)[..., partners])
-        padding = [(0, 0)] * len(starts) + [(0, len(pairing.basis.spaces) - len(rates))]
+        padding = [(0, 0)] * len(starts) + [(0, len(pairing.basis.spaces) - len(partners))]
         if axis.period % 2:
             starts[number], padding[number] = np.append(starts[number], pairs), (0, 1)
         table = PiecewiseTable(tuple(starts), np.pad(angles, padding)).merged()
@@ -148,8 +139,8 @@ class Differences:
     def _cells_crossed(self, term: Transport) -> float:
         pairing, cells = term.pairing, self._cell_starts(term.pairing.profiles)
         centres = [mesh.centre(each) for mesh, each in zip(self._meshes, cells, strict=True)]
-        values = checked_values(self._model, pairing.profiles, centres)
-        speed = float(np.abs(pairing.weights * values * values[..., pairing.partners]).max())
+        values = checked_values(self._model, pairing.profiles, centres, not term.flow)
+        speed = float(np.abs(term.links(values, values)).max())
         return float(self._model.time) * speed / float(self._meshes[term.axis].width)
 
     def _find_cell_starts(self, formulas: tuple[Formula, ...]) -> list[Array]:

@@ -7,6 +7,7 @@ import numpy as np
 from hypq.ir.operations import Basis, Diagonal
 from hypq.ir.tables import PiecewiseTable
 from hypq.methods.lines.differences import Differences
+from hypq.methods.media.regions import image_signs
 from hypq.model.algebra import ONE
 from hypq.model.system import Model
 
@@ -34,9 +35,8 @@ def source_phases(model: Model, grid: Differences) -> list[Diagonal]:
             starts = grid.run_starts(profile)
             rates = grid.values(profile, starts, positive=False)
             for number, axis in enumerate(axes):
-                copy = starts[number] // axis.length
-                negated = np.bitwise_count((copy ^ copy >> 1) & pattern) % 2
-                rates = rates * np.where(negated, -1, 1).reshape(-1, *[1] * (len(axes) - number))
+                signs_along = image_signs(starts[number], axis, pattern)
+                rates = rates * signs_along.reshape(-1, *[1] * (len(axes) - number))
                 pattern >>= len(axis.mirrors)
             angles = PiecewiseTable(tuple(starts), -rates * levels).merged()
             sources.append(Diagonal(Basis.of_labels(vectors), angles))

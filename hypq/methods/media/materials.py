@@ -11,6 +11,8 @@ from hypq.model.media.factoring import flawed
 from hypq.model.media.samples import Flaw, position
 from hypq.model.system import Model
 
+_NUDGE = 1e-7
+
 
 def moving_components(matrix: Array) -> Array:
     """Whether each component takes part in the matrix."""
@@ -28,6 +30,13 @@ def checked_values(
     shape = tuple(map(len, points))
     tables = {f: np.broadcast_to(evaluate(f, np.ix_(*points)).real, shape) for f in formulas}
     for formula, table in tables.items():
+        if not positive and np.isnan(table).any():
+            # A formula may be 0/0 at one point, such as the centre of a vortex.
+            beside = [
+                x + _NUDGE * float(a.high - a.low) for x, a in zip(points, model.axes, strict=True)
+            ]
+            table = np.where(np.isnan(table), evaluate(formula, np.ix_(*beside)).real, table)
+            tables[formula] = table
         faulty = ~np.isfinite(table) | (positive & (table <= 0))
         if faulty.any():
             index = np.argwhere(faulty)[0]

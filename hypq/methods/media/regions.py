@@ -56,3 +56,9 @@ def extended_starts(cells: Array, axis: Extension) -> Array:
         for copy in range(1 << len(axis.mirrors))
     ]
     return np.unique(np.concatenate(copies))
+
+
+def image_signs(positions: Array, axis: Extension, negating: int) -> Array:
+    """The sign of a function that is odd in the mirrors whose bits are set in `negating`."""
+    copy = positions // axis.length
+    return np.where(np.bitwise_count((copy ^ copy >> 1) & negating) % 2, -1, 1)

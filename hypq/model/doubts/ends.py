@@ -110,7 +110,9 @@ def _pairs(model: Model, axis: int) -> list[tuple[Formula, Formula]]:
 def _speed(model: Model, axis: int, points: Sequence[Array]) -> Array:
     """A bound on the speed along the axis."""
     factors = [_on(one, points) * _on(other, points) for one, other in _pairs(model, axis)]
-    return np.asarray(np.linalg.norm(model.system.matrices[axis], 2) * np.max(factors, axis=0))
+    flows = sum(abs(_on(flow.speed, points)) for flow in model.system.flows if flow.axis == axis)
+    waves = np.linalg.norm(model.system.matrices[axis], 2) * np.max(factors, axis=0)
+    return np.asarray(waves + np.nan_to_num(flows))
 
 
 def _arrived(model: Model, axis: int, outward: int, times: Array, turns: bool) -> Array:

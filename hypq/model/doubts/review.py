@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from hypq.diagnostics import Diagnostic
 from hypq.model.doubts.cuts import missed_jumps
+from hypq.model.doubts.drift import drifting_data
 from hypq.model.doubts.ends import crossed_seams, sloping_end
 from hypq.model.doubts.vacuum import stranded_data
 from hypq.model.doubts.weights import open_weights
@@ -32,10 +33,11 @@ def review(
     used = list(_formulas(model, terms))
     yield from missed_jumps(scope.derivatives.slopes, used, model.axes, _NEGLIGIBLE)
     yield from crossed_seams(model, _NEGLIGIBLE)
+    open_ends = {end: each.span for end, each in conditions.items() if each.kind == "open"}
+    yield from drifting_data(model, open_ends, _NEGLIGIBLE)
     if model.system.medium or any(coupling.profile for coupling in model.system.couplings):
-        for (axis, outward), condition in conditions.items():
-            if condition.kind == "open":
-                yield from sloping_end(model, axis, outward, condition.span, _NEGLIGIBLE)
+        for (axis, outward), span in open_ends.items():
+            yield from sloping_end(model, axis, outward, span, _NEGLIGIBLE)
 
 
 def _formulas(model: Model, terms: Sequence[Term]) -> Iterator[Formula]:

@@ -42,7 +42,8 @@ def flow_system(
     terms: Sequence[Term], axes: Sequence[Axis], names: Sequence[str], span: Span, every: bool
 ) -> System:
     """Flows for `every` derivative in space; or for the advective ones, in the others' medium."""
-    factors = Factors(Samples(axes, [f for term in terms for f in (term.outer, term.inner)]))
+    coefficients = [formula for term in terms for formula in (term.outer, term.inner)]
+    factors = Factors(Samples(axes, coefficients), by_values=True)
     terms = collected(terms, factors)
     carried = [t for t in terms if isinstance(t.derivative, int)] if every else advective(terms)
     sources = [term for term in terms if term.derivative is None]

@@ -177,7 +177,8 @@ def flawed(flaw: Flaw, subject: str, span: Span) -> ModelError:
         span,
         f"{subject} {flaw.fault} at {flaw.place}",
         "a varying speed or material must be finite and keep one sign: end the axis before that "
-        "point, or bound the coefficient, as in `max(a, 0.01)`",
+        "point, or at it if it is the centre of a radius; or bound the coefficient, as in "
+        "`max(a, 0.01)`",
     )
 
 

@@ -18,10 +18,14 @@ _DEEPEST = 50
 
 
 class Factors:
-    """Holds one object for each distinct formula, so that identity tests equality."""
+    """Holds one object for each distinct formula, so that identity tests equality.
 
-    def __init__(self, samples: Samples) -> None:
+    Each use of a data file is a table of its own, unless they are to be compared `by_values`.
+    """
+
+    def __init__(self, samples: Samples, by_values: bool = False) -> None:
         self.samples = samples
+        self._tables: list[Table] | None = [] if by_values else None
         self._sharing = Sharing()
         self._shared: dict[Formula, Formula] = {}
         self._sound: dict[Formula, bool] = {}
@@ -34,9 +38,19 @@ class Factors:
                 operands = (self._shared[operand] for operand in node.operands)
                 kept = self._sharing.apply(node.operation, *operands)
             else:
-                [kept] = self._sharing.all([_slimmed(node) if isinstance(node, Table) else node])
+                [kept] = self._sharing.all([self._table(node) if isinstance(node, Table) else node])
             self._shared[node] = self._shared[kept] = kept
         return self._shared[formula]
+
+    def _table(self, table: Table) -> Formula:
+        if self._tables is None:
+            return _slimmed(table)
+        for other in self._tables:
+            arrays = zip((table.values, *table.edges), (other.values, *other.edges), strict=False)
+            if table.along == other.along and all(np.array_equal(*pair) for pair in arrays):
+                return self._shared[other]
+        self._tables.append(table)
+        return _slimmed(table)
 
     def is_sound(self, formula: Formula) -> bool:
         """Whether the formula is a constant times a positive function."""

@@ -46,7 +46,8 @@ def oscillator_system(
     terms: Sequence[Term], axes: Sequence[Axis], span: Span, names: Sequence[str]
 ) -> System:
     """The system, with each oscillator divided by the strength that makes its sources symmetric."""
-    factors = Factors(Samples(axes, [f for term in terms for f in (term.outer, term.inner)]))
+    coefficients = [formula for term in terms for formula in (term.outer, term.inner)]
+    factors = Factors(Samples(axes, coefficients), by_values=True)
     terms, strengths = collected(terms, factors), _Strengths(factors, names)
 
     def solve(rescaling: Rescaling) -> System:

@@ -11,11 +11,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 import numpy as np
 
 from hypq.diagnostics import Span, refusal
 from hypq.model.algebra import apply
+from hypq.model.flows.splitting import advective
 from hypq.model.formula import Array, Constant, Coordinate, Formula, evaluate
 from hypq.model.media.samples import position
 from hypq.model.system import Axis, End, Medium, Pole, System, Term, Wall
@@ -27,10 +29,14 @@ _POWER_DIGITS = 4
 
 
 def singular_ends(terms: Sequence[Term], axes: Sequence[Axis]) -> list[tuple[int, int]]:
-    """The axis and `outward` of each end where a coefficient vanishes or blows up."""
-    formulas = dict.fromkeys(f for term in terms for f in (term.outer, term.inner) if f.axes)
-    ends = ((axis, outward) for axis in range(len(axes)) for outward in (-1, 1))
-    return [end for end in ends if any(power_at(f, axes, *end) for f in formulas)]
+    """The axis and `outward` of each end where a material vanishes, or a coefficient blows up."""
+    may_vanish = {*advective(terms), *(term for term in terms if term.derivative is None)}
+
+    def is_singular(axis: int, outward: int) -> bool:
+        powers = ((t, power_at(f, axes, axis, outward)) for t in terms for f in (t.outer, t.inner))
+        return any(power < 0 or (power > 0 and t not in may_vanish) for t, power in powers)
+
+    return [end for end in product(range(len(axes)), (-1, 1)) if is_singular(*end)]
 
 
 def short_of(ends: Sequence[tuple[int, int]], axes: Sequence[Axis]) -> list[Axis]:
