@@ -14,6 +14,7 @@ import numpy as np
 from hypq.ir.operations import Basis
 from hypq.methods.walk.ports import NOISE, Ports, balanced_ports
 from hypq.methods.walk.slots import Slot, slot_matrix
+from hypq.methods.walk.walls import reflection_of, walls_of
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
 from hypq.model.system import Model, Surface, Wall
@@ -62,7 +63,7 @@ def lattice_of(model: Model, slots: list[Slot], profiles: Array) -> Lattice:
     ports, rows = [], []
     for axis, own in enumerate(found):
         back = np.linalg.pinv(into[axis].T)
-        for wall in _walls(model, axis)[:1] if len(own.up) else ():
+        for wall in walls_of(model, axis)[:1] if len(own.up) else ():
             own = own.paired_by(_bounce(Ports(own.up @ back, own.down @ back), wall))
         ports.append(Ports(own.up @ back, own.down @ back))
         rows += [row for pair in zip(*own, strict=True) for row in pair]
@@ -76,15 +77,8 @@ def lattice_of(model: Model, slots: list[Slot], profiles: Array) -> Lattice:
     return Lattice(tuple(ports), spread, padded, loads / largest**2)
 
 
-def _walls(model: Model, axis: int) -> list[Wall | Surface]:
-    """What the ports of an axis may bounce off."""
-    ends = [end for end in model.axes[axis].ends or () if not isinstance(end, str)]
-    return [*(each.faces[axis] for each in model.obstacles if axis in each.region.axes), *ends]
-
-
 def _bounce(ports: Ports, wall: Wall | Surface) -> Array:
-    reflection = np.diag(wall.signs) if isinstance(wall, Wall) else wall.reflection
-    reflection = reflection if reflection.imag.any() else reflection.real
+    reflection = reflection_of(wall)
     return ports.bounce(np.eye(len(reflection)) + reflection)
 
 

@@ -2,7 +2,11 @@
 
 Walls at the ends of a register take one `Bounce`. For anything else in the way, the ports that go
 up move first. Position j then holds both waves that are crossing the edge below cell j, and a
-bounce is a unitary on the labels there. The ports that go down move last.
+bounce is a unitary on the labels there.
+
+An obstacle's bounce is a sign on some labels, at each edge that has the solid on just one side.
+They take the sign if the cell above the edge is solid. All ports then move down, and take it again
+if the cell below is. So a step tests for an obstacle twice, in any number of dimensions.
 """
 
 from __future__ import annotations
@@ -40,24 +44,26 @@ class Streaming:
 
     def operations(self) -> list[Operation]:
         solids = self._solids()
-        blocked = [
-            axis
-            for axis, edges in self._walls.items()
-            if any(edges) or any(axis in faces for _, faces in solids)
-        ]
+        faced = [axis for axis in self._moving if any(axis in faces for _, faces in solids)]
+        blocked = [axis for axis in self._moving if axis in faced or any(self._walls[axis])]
         ops = [op for axis in self._moving if axis not in blocked for op in self._freely(axis)]
-        ops += [self._shift(axis, 1, 0) for axis in blocked]
+        # The ports at rest go along and come back, which spares the shifts a control.
+        ops += [self._shift(axis, (1, 0), (1, 0)) for axis in blocked]
         for axis in blocked:
             for edge, bounces in self._walls[axis].items():
                 ops.append(_inside(self._slice(axis, edge), *self._eigenphases({axis: bounces})))
-        for solid, faces in solids:
-            ops += self._off_solid(solid, faces)
-        return ops + [self._shift(axis, 0, -1) for axis in blocked]
+                ops += self._spared(solids, axis, edge)
+        signs = [_inside(solid, *self._eigenphases(faces)) for solid, faces in solids]
+        ops += [*signs, *(self._shift(axis, (-1, -1), (-1, -1)) for axis in faced), *signs]
+        for axis in blocked:
+            back = int(axis in faced)
+            ops.append(self._shift(axis, (back, back - 1), (back - 1, back)))
+        return ops
 
     def _freely(self, axis: int) -> Iterator[Operation]:
         """Moves the ports of an axis that has nothing in the way but the ends of its register."""
         if not self._walls[axis]:
-            yield self._shift(axis, 1, -1)
+            yield self._shift(axis, (1, -1), (0, 0))
             return
         pairs, size = self._lattice.pairs(axis), self._lattice.size
         yield Bounce(self._lattice.basis, axis, pairs)
@@ -71,11 +77,11 @@ class Streaming:
                 end = self._slice(axis, -side % self._periods[axis])
                 yield _inside(end, self._basis(vectors), angles)
 
-    def _shift(self, axis: int, up: int, down: int) -> Shift:
-        amounts = [Fraction(0)] * 2 * self._lattice.size
-        for pair in self._lattice.pairs(axis):
-            amounts[2 * pair : 2 * pair + 2] = Fraction(up), Fraction(down)
-        return Shift(self._lattice.basis, axis, tuple(amounts))
+    def _shift(self, axis: int, moving: tuple[int, int], resting: tuple[int, int]) -> Shift:
+        """Moves each pair of the axis by two amounts, and the pair at rest above it by two more."""
+        amounts = np.zeros((2, self._lattice.size // 2, 2), int)
+        amounts[:, self._lattice.pairs(axis)] = np.array([[moving], [resting]])
+        return Shift(self._lattice.basis, axis, tuple(map(Fraction, amounts.ravel().tolist())))
 
     def _slice(self, axis: int, position: int) -> Region:
         return Region.box(self._periods, {axis: range(position, position + 1)})
@@ -112,26 +118,15 @@ class Streaming:
                 solids.append((region, faces))
         return [(solid, faces) for solid, faces in solids if faces and not solid.is_empty]
 
-    def _off_solid(self, solid: Region, faces: _Bounces) -> Iterator[Operation]:
-        """Bounces at each edge that has the solid on just one side, by two tests for all axes.
-
-        A bounce is a sign on some labels. They take it if the cell above the edge is solid, and
-        again, from one position down, if the cell below is.
-        """
-        basis, angles = self._eigenphases(faces)
-        signs = _inside(solid, basis, angles)
-        steps = []
-        for axis in faces:
-            own = angles * np.isin(np.arange(len(angles)) // 2, self._lattice.pairs(axis))
-            steps.append(Shift(basis, axis, tuple(Fraction(-bool(each)) for each in own)))
-            for edge in self._walls[axis]:
-                # A wall has bounced here already, so the signs are taken back.
-                above, below = (self._layer(solid, axis, edge - side) for side in (0, 1))
-                if not (one_sided := above ^ below).is_empty:
-                    yield _inside(one_sided & self._slice(axis, edge), basis, own)
-        for sign in (1, -1):
-            yield signs
-            yield from (step * sign for step in steps)
+    def _spared(
+        self, solids: Sequence[tuple[Region, _Bounces]], axis: int, edge: int
+    ) -> Iterator[Operation]:
+        """Cancels the signs that obstacles would give at a wall, which has its own bounce."""
+        for solid, faces in solids:
+            one_sided = self._layer(solid, axis, edge) ^ self._layer(solid, axis, edge - 1)
+            if axis in faces and not one_sided.is_empty:
+                at_wall = one_sided & self._slice(axis, edge)
+                yield _inside(at_wall, *self._eigenphases({axis: faces[axis]}))
 
     def _layer(self, region: Region, axis: int, position: int) -> Region:
         """The region as it is at one position of an axis, all along that axis."""
