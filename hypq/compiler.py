@@ -21,6 +21,7 @@ from hypq.selection.budget import ErrorBudget
 from hypq.selection.choice import Choice, cheapest
 from hypq.selection.design import lower_and_load
 from hypq.selection.estimate import ErrorEstimator
+from hypq.selection.extrapolation import extrapolated
 from hypq.selection.tuning import tune
 
 
@@ -36,7 +37,8 @@ def compile_model(model: Model, options: Options) -> Compilation:
     schemes = offers(wave, options)
     # 3. Plans are emulated beside the reference, to find the steps and bands that suffice.
     estimator, budget = ErrorEstimator(wave, options), ErrorBudget(options)
-    candidates = tune(schemes, estimator, budget)
+    tuned = tune(schemes, estimator, budget)
+    candidates = [extrapolated(each, wave, options, estimator) for each in tuned]
     # 4. Those that can win are lowered to gates and given their data. The cheapest is taken.
     choice = cheapest(candidates, partial(lower_and_load, wave, budget), budget)
     # 5. The header says what the qubits mean, and how far to trust them.

@@ -138,7 +138,7 @@ class _Predictor:
         """The error in units of the scale, by the Cauchy-Schwarz inequality."""
         assert self._design.preparation is not None
         meshes, error = self._encoding.meshes, self._error
-        if self._model.system.medium is None:
+        if self._encoding.weights in (None, self._model.medium.scales):
             held = self._design.preparation.norm**2 * math.prod(float(m.width) for m in meshes)
         else:
             held = float(np.linalg.norm(initial_state(self._model, self._on(meshes)))) ** 2

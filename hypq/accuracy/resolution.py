@@ -28,6 +28,7 @@ class _TooLargeError(Exception):
 def resolution_warnings(model: Model) -> Iterator[Diagnostic]:
     system, places = model.system, model.places
     coefficients = [c.profile for c in system.couplings if c.profile is not None]
+    coefficients += [flow.speed for flow in system.flows]
     if medium := system.medium:
         # An oscillator's scale only undoes its strength, which the couplings hold.
         scales = () if medium.strengths else medium.scales

@@ -36,6 +36,13 @@ def doubts(
         help = "give initial data and drop --no-init, or check" if not options.init else "check"
         message = f"the error cannot be predicted here{miss}"
         yield _warning(time, message, f"{help} a smaller grid with `hypqc verify`")
+    if error is not None and (cells := design.candidate.measured_on):
+        yield _warning(
+            time,
+            f"this grid is too large to emulate, so the predicted error of {error:.2g} is "
+            f"extrapolated from {' × '.join(map(str, cells))} cells",
+            "detail that so few cells miss is not in it; compare two grids if there may be some",
+        )
     if not options.init and any(
         plan.layout.axes[op.axis].mirrors and any(cells.denominator > 1 for cells in op.amounts)
         for op in plan.uses

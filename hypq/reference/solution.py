@@ -37,6 +37,11 @@ class Solution:
         with np.errstate(all="ignore"):
             return self._refined(edges)
 
+    def on(self, edges: Sequence[Array]) -> Solution | None:
+        """The same solution between other edges, if its solve resolved them."""
+        fields = self.refined(edges)
+        return None if fields is None else Solution(fields, lambda: self.error, self.refined)
+
     @cached_property
     def error(self) -> float:
         """An estimate of the fields' relative L2 error, or infinity. It costs another solve."""

@@ -38,9 +38,13 @@ class ErrorBudget:
         allowed = _MARGIN * (self.options.tolerance or 0)
         return allowed if least < allowed else NEAR_LEAST * least
 
-    def for_plan(self, floor: float | None = None) -> float:
+    def for_plan(self, floor: float | None = None, uncertainty: float = 0.0) -> float:
+        """It leaves room for the true solution's `uncertainty`, unless that takes too much."""
         if floor is None:
-            return _OF_WHOLE * (self.options.tolerance or 0)
+            tolerance = self.options.tolerance or 0
+            return min(
+                _OF_WHOLE * tolerance, tolerance - uncertainty * (uncertainty < tolerance / 2)
+            )
         return floor + _ABOVE_FLOOR * (max(self.goal(floor), NEAR_LEAST * floor) - floor)
 
     def for_bands(self, floor: float, sensitivity: float) -> list[float]:
@@ -51,11 +55,12 @@ class ErrorBudget:
         room = math.sqrt(self.for_plan(floor) ** 2 - floor**2) / sensitivity
         return [share / _ABOVE_FLOOR * room for share in _BAND_SHARES]
 
-    def for_truncation(self, error: float | None) -> float:
+    def for_truncation(self, error: float | None, uncertainty: float) -> float:
         """The error that Walsh truncation may raise a plan's to."""
         if error is None:
             return min(_BLIND_ERROR, (self.options.tolerance or 1) / 2)
-        return self.for_plan() if error <= self.for_plan() else _WORSENING * error
+        allowed = self.for_plan(None, uncertainty)
+        return allowed if error <= allowed else _WORSENING * error
 
     def for_lowering(self, plan: Plan, left: float | None) -> float:
         """For the rotations that transforms drop, and for phases that follow a formula."""

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from hypq.diagnostics import ModelError
 from hypq.lowering.bound import least_price
 from hypq.selection.budget import ErrorBudget
+from hypq.selection.candidate import Candidate
 from hypq.selection.design import Design
-from hypq.selection.tuning import Candidate
 
 # From a candidate, the error to stay within and the price to beat.
 Build = Callable[[Candidate, float | None, float], Design | None]
@@ -26,11 +26,14 @@ class Choice:
 
 def cheapest(candidates: Sequence[Candidate], build: Build, budget: ErrorBudget) -> Choice:
     """Where none meets the tolerance, the choice is among those nearest to it."""
-    errors = [each.error for each in candidates if each.error is not None]
-    goal = budget.goal(min(errors)) if errors and budget.options.tolerance else None
+    tolerance = budget.options.tolerance or 0
+    # One that meets it even if the true solution is as wrong as it may be goes before the others.
+    sure = [c for c in candidates if c.error is not None and c.error + c.uncertainty <= tolerance]
+    errors = [each.error for each in sure or candidates if each.error is not None]
+    goal = budget.goal(min(errors)) if errors and tolerance else None
     bounds = {
         each: least_price(each.plan, budget.options.optimize)
-        for each in candidates
+        for each in sure or candidates
         if goal is None or (each.error is not None and each.error <= goal)
     }
     prices: dict[Candidate, int] = {}

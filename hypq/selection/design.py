@@ -14,8 +14,8 @@ from hypq.lowering.evolution import lower
 from hypq.lowering.request import Request
 from hypq.model.system import Model
 from hypq.selection.budget import ErrorBudget
+from hypq.selection.candidate import Candidate
 from hypq.selection.loading import load_cells
-from hypq.selection.tuning import Candidate
 from hypq.synthesis.preparation import Preparation, prepare_table
 
 

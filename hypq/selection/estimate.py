@@ -13,11 +13,11 @@ from hypq.emulation.grid import emulate, emulation_work
 from hypq.ir.layout import Layout
 from hypq.ir.plan import Plan
 from hypq.model.averages import initial_state
-from hypq.model.formula import Table, is_switch, nodes
+from hypq.model.formula import Array, Table, is_switch, nodes
 from hypq.model.quadrature import UnresolvedError
 from hypq.model.system import Model
 from hypq.options import Options
-from hypq.reference import Solution, has_independent_modes, solve
+from hypq.reference import Solution, Unsolved, has_independent_modes, solve
 from hypq.selection.budget import ErrorBudget
 from hypq.selection.loading import load_cells
 from hypq.selection.modal import DataModes, WorstModes
@@ -33,6 +33,8 @@ _OPEN_GRID, _LARGEST_GRID = 1 << 16, 1 << 22
 _TABULATED_NORM = 1 << 20
 _JUMPING_GRID = 1 << 13
 _ROUNDING = 1e-12
+# The true solution need be known only to this share of the tolerance.
+_REFERENCE_SHARE = 0.05
 
 
 class ErrorEstimator:
@@ -43,7 +45,8 @@ class ErrorEstimator:
     """
 
     def __init__(self, model: Model, options: Options) -> None:
-        self._truth = cache(lambda layout: _Truth(model, layout, options))
+        solver = _Solver(model, options)
+        self._truth = cache(lambda layout: _Truth(model, layout, options, solver))
         self._known: dict[Plan, Estimate | None] = {}
 
     def __call__(self, plan: Plan) -> Estimate | None:
@@ -60,17 +63,25 @@ class ErrorEstimator:
     def solution(self, plan: Plan) -> Solution | None:
         """The true solution on the plan's cells, where it is not exact and has been worked out."""
         truth = self._truth(replace(plan.layout, bands=None))
-        if truth.decoupled or (plan.layout.bands and truth.proxy is not truth):
+        if truth.decoupled or truth is not self._measured_by(plan) or truth.measure is None:
             return None
-        return None if truth.measure is None else truth.measure.solution
+        return truth.measure.solution
 
     def uncertainty(self, plan: Plan) -> float:
         """The error of the true solution itself, which is negligible for smooth, uniform models."""
+        truth = self._measured_by(plan)
+        if truth is None or (truth.decoupled and not (truth.jumps and self._errs(plan))):
+            return 0.0
+        return truth.measure.solution.error if truth.measure else 0.0
+
+    def _errs(self, plan: Plan) -> bool:
+        return (self.error(plan) or 0) > _ROUNDING
+
+    def _measured_by(self, plan: Plan) -> _Truth | None:
+        if self(plan) is None:
+            return None
         truth = self._truth(replace(plan.layout, bands=None))
-        inexact = not truth.decoupled or (truth.jumps and (self.error(plan) or 0) > _ROUNDING)
-        if plan.layout.bands and not truth.decoupled and truth.proxy:
-            truth = truth.proxy
-        return truth.measure.solution.error if inexact and truth.measure else 0.0
+        return truth.proxy if plan.layout.bands and not truth.decoupled else truth
 
     def working_modes(self, layout: Layout) -> WorkingModes | None:
         """What plans on working grids are loaded with and measured by, where modes mix."""
@@ -83,11 +94,31 @@ class ErrorEstimator:
             return self._truth(replace(layout, bands=None)).spectrum
 
 
+class _Solver:
+    """Solves the model once, however many layouts ask, where one answer serves them all."""
+
+    def __init__(self, model: Model, options: Options) -> None:
+        self._model, self._tolerance = model, options.tolerance
+        self._known: list[tuple[list[Array], Solution | Unsolved]] = []
+
+    def __call__(self, edges: list[Array]) -> Solution | Unsolved:
+        for known, found in self._known:
+            if all(map(np.array_equal, known, edges)):
+                return found
+            fewer = all(len(a) <= len(b) for a, b in zip(edges, known, strict=True))
+            if fewer and isinstance(found, Solution) and (other := found.on(edges)):
+                return other
+        aim = self._tolerance and self._tolerance * _REFERENCE_SHARE
+        found = solve(self._model, edges, self._tolerance is None, aim)
+        self._known.append((edges, found))
+        return found
+
+
 class _Truth:
     """What the plans on one layout are compared with. Each part is found when first needed."""
 
-    def __init__(self, model: Model, layout: Layout, options: Options) -> None:
-        self._model, self._layout, self._options = model, layout, options
+    def __init__(self, model: Model, layout: Layout, options: Options, solver: _Solver) -> None:
+        self._model, self._layout, self._options, self._solver = model, layout, options, solver
         self._quick = options.tolerance is None
         self.decoupled = has_independent_modes(model)
         # Modes cannot tell an error inside the domain from one in what has left it.
@@ -135,7 +166,7 @@ class _Truth:
         coarse = proxy_of(self._layout)
         if coarse is self._layout:
             return self
-        return None if coarse is None else _Truth(self._model, coarse, self._options)
+        return None if coarse is None else _Truth(self._model, coarse, self._options, self._solver)
 
     @cached_property
     def working_modes(self) -> WorkingModes | None:
@@ -173,7 +204,7 @@ class _Truth:
     @cached_property
     def measure(self) -> ErrorMeasure | None:
         model, encoding = self._model, self._layout.encoding
-        true = solve(model, [mesh.edges for mesh in encoding.meshes], self._quick)
+        true = self._solver([mesh.edges for mesh in encoding.meshes])
         if not isinstance(true, Solution):
             return None
         try:

@@ -9,6 +9,7 @@ import numpy as np
 from hypq.model.averages import initial_state
 from hypq.model.encoding import Encoding
 from hypq.model.formula import Array
+from hypq.model.solids.cells import solid_cells, union
 from hypq.model.system import Model
 from hypq.reference import Solution
 
@@ -26,7 +27,8 @@ class Estimate(NamedTuple):
 class ErrorMeasure:
     """A state's relative L2 distance from the true solution, in energy and in the fields' units.
 
-    States are as a circuit holds them: encoded, and without uniform growth.
+    States are as a circuit holds them: encoded, and without uniform growth. Like decoding, it
+    ignores what they hold in solid cells.
     """
 
     def __init__(self, model: Model, encoding: Encoding, solution: Solution) -> None:
@@ -34,6 +36,8 @@ class ErrorMeasure:
         self.initial = initial = initial_state(model, encoding)
         true = encoding.state_of(solution.fields / model.gain)
         self._encoding, self.true = encoding, true
+        solid = solid_cells(union(each.region for each in model.obstacles), encoding.meshes)
+        self._kept = ~solid[..., None] if model.obstacles else True
         self._energy = _reference(initial, true)
         self._fields = _reference(encoding.fields_of(initial), encoding.fields_of(true))
         self.sensitivity = float(np.linalg.norm(initial)) * max(
@@ -41,11 +45,11 @@ class ErrorMeasure:
         )
 
     def in_energy(self, state: Array) -> float:
-        return float(np.linalg.norm(state - self.true)) / self._energy
+        return float(np.linalg.norm(state * self._kept - self.true)) / self._energy
 
     def in_fields(self, state: Array, real: bool = False) -> float:
         """With `real`, the imaginary part is left out, as it is from a result's fields."""
-        miss = self._encoding.fields_of(state - self.true)
+        miss = self._encoding.fields_of(state * self._kept - self.true)
         return float(np.linalg.norm(miss.real if real else miss)) / self._fields
 
     def __call__(self, state: Array) -> float:

@@ -2,24 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from hypq.ir.layout import Extension
-from hypq.ir.operations import Diagonal, Givens, Operation
+from hypq.ir.operations import Diagonal, Givens, Operation, Tabulated
 from hypq.ir.plan import Plan
 from hypq.ir.tables import PiecewiseTable, walsh_transform
 from hypq.ir.traversal import rewritten
 from hypq.model.formula import Array
+from hypq.selection.budget import ErrorBudget
 
 # With fewer runs than this for each qubit, testing for regions is cheap, and exact.
 _RUNS_A_QUBIT = 2
 _MOST_BITS = 22
+# Dropping the Walsh terms whose uses add up to less than an angle errs by about this many times
+# that angle on two axes, and by less on one.
+_TRUNCATION_GAIN = 10
+_MOST_HALVINGS = 10
 
 _Op = TypeVar("_Op", Diagonal, Givens)
+
+
+def with_short_tables(
+    plan: Plan, error: Callable[[Plan], float | None], budget: ErrorBudget, uncertainty: float
+) -> Plan:
+    """The plan with as few Walsh terms in its tables as the budget allows."""
+    tables = [uses for op, uses in plan.uses.items() if isinstance(op, Tabulated)]
+    if not tables:
+        return plan
+    steps = plan.steps or max(tables)
+    whole = error(plan) if budget.options.init else None
+    target = budget.for_truncation(whole, uncertainty)
+    if whole is None:
+        return truncated(plan, target / _TRUNCATION_GAIN / steps)
+    for halvings in range(_MOST_HALVINGS):
+        shorter = truncated(plan, target / steps / 2**halvings)
+        found = error(shorter)
+        if shorter is plan or (found is not None and found <= target):
+            return shorter
+    return plan
 
 
 def truncated(plan: Plan, threshold: float) -> Plan:

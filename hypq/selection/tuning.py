@@ -4,47 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache, partial
 from operator import ge
 
 from hypq.ir.layout import Layout
-from hypq.ir.operations import Tabulated
 from hypq.ir.plan import Plan
 from hypq.methods.scheme import Scheme, Steps
-from hypq.model.formula import Array
 from hypq.selection.bands import modes_in, narrowest_bands
 from hypq.selection.budget import NEAR_LEAST, ErrorBudget
+from hypq.selection.candidate import Candidate
 from hypq.selection.estimate import ErrorEstimator
 from hypq.selection.norms import Estimate
 from hypq.selection.series import shortened
 from hypq.selection.steps import fewest_steps
-from hypq.selection.truncation import truncated
+from hypq.selection.truncation import with_short_tables
 from hypq.selection.working_grid import Bands, spanning_bands, steps_on, widened
 
-# Dropping the Walsh terms whose uses add up to less than an angle errs by about this many times
-# that angle on two axes, and by less on one.
-_TRUNCATION_GAIN = 10
-_MOST_HALVINGS = 10
 # What steps over every cell cannot match a working grid that has this many times fewer points.
 _COARSE = 16
 _MORE_STEPS = 1.15
 
-_Bands = Bands | None
-
-
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """A plan and its estimate. One on bands comes with the `modes` to load, and its `last` ones."""
-
-    plan: Plan
-    estimate: Estimate | None
-    modes: Array | None = None
-    last: Array | None = None
-
-    @property
-    def error(self) -> float | None:
-        return None if self.estimate is None else self.estimate.error
+_Family = Callable[[int], Plan]
 
 
 def tune(
@@ -53,10 +33,9 @@ def tune(
     tuner = _Tuner(estimator, budget)
     for schemes in offers:
         for scheme in schemes:
-            errors = (estimator.error(plan) or 0 for plan in tuner.plans)
-            if not scheme.fallback or all(error > budget.for_plan() for error in errors):
+            if not scheme.fallback or all(map(tuner.misses, tuner.plans)):
                 tuner.add(scheme)
-        if tuner.has_coarse_plan():
+        if tuner.has_working_grid(_COARSE):
             break
     return [candidate for plan in tuner.plans for candidate in tuner.candidates(plan)]
 
@@ -67,21 +46,21 @@ class _Tuner:
         self.plans: list[Plan] = []
         # For each layout, the plan whose steps were last searched for.
         self._searched: dict[Layout, Plan] = {}
-        self._grids: dict[Layout, list[Bands]] = {}
         # For each plan that was searched for, those with other numbers of steps.
-        self._families: dict[Plan, Callable[[int], Plan]] = {}
+        self._families: dict[Plan, _Family] = {}
+        self._working_grids: dict[Layout, list[Bands]] = {}
 
     def add(self, scheme: Scheme) -> None:
         grid = self._estimator(scheme.limit) if scheme.limit else None
         floor = None if grid is None else grid.error
         plan = cache(scheme.plan)
-        choices: list[_Bands] = [] if scheme.bands == "must" else [None]
+        choices: list[Bands | None] = [] if scheme.bands == "must" else [None]
         if scheme.bands != "never" and self._budget.options.init:
             if scheme.limit and grid:
                 choices += self._bands(scheme.limit.layout, grid)
             elif not scheme.limit and self._budget.options.tolerance:
                 self._add_on_working_grids(plan, scheme.steps)
-                if scheme.steps and self.has_coarse_plan(1):
+                if scheme.steps and self.has_working_grid(2):
                     return
         if scheme.steps is None:
             self.plans += map(plan(1).on_bands, choices)
@@ -93,10 +72,13 @@ class _Tuner:
             self.plans += map(plan(count).on_bands, choices)
         else:
             for bands in choices:
-                banded = cache(partial(_on_bands, plan, bands))
-                self._search(banded, scheme.steps, self._budget.for_plan(floor))
+                self._search(cache(partial(_on_bands, plan, bands)), scheme.steps, floor)
 
-    def has_coarse_plan(self, ratio: int = _COARSE) -> bool:
+    def misses(self, plan: Plan) -> bool:
+        """Whether the plan is known to leave no room for the rest of the circuit."""
+        return (self._estimator.error(plan) or 0) > self._target(plan)
+
+    def has_working_grid(self, ratio: int) -> bool:
         """Whether a working grid with that many times fewer points meets the tolerance."""
         return any(
             _mixes_modes(plan)
@@ -106,24 +88,46 @@ class _Tuner:
         )
 
     def candidates(self, plan: Plan) -> Iterator[Candidate]:
-        bands = plan.layout.bands
+        estimator, bands = self._estimator, plan.layout.bands
         if bands and _mixes_modes(plan):
-            working = self._estimator.working_modes(plan.layout)
+            working = estimator.working_modes(plan.layout)
             assert working is not None
-            for each in map(self._shortened, [plan, *self._longer(plan)]):
-                loaded = modes_in(working.initial, bands)
-                yield Candidate(each, self._estimator(each), loaded, working.evolved(each))
+            modes = modes_in(working.initial, bands)
+            for each in (plan, *self._longer(plan)) if estimator(plan) else ():
+                target = self._budget.for_truncation(estimator.error(each), self._doubt(each))
+                short = shortened(each, estimator.error, target)
+                last = working.evolved(short)
+                yield Candidate(short, estimator(short), self._doubt(short), modes, last)
             return
-        plan = self._truncated(plan)
-        spectrum = self._estimator.spectrum(plan.layout) if bands else None
-        modes = modes_in(spectrum, bands) if spectrum and bands else None
-        yield Candidate(plan, self._estimator(plan), modes, modes)
+        plan = with_short_tables(plan, estimator.error, self._budget, self._doubt(plan))
+        spectrum = estimator.spectrum(plan.layout) if bands else None
+        loaded = modes_in(spectrum, bands) if spectrum and bands else None
+        yield Candidate(plan, estimator(plan), self._doubt(plan), loaded, loaded)
+
+    def _doubt(self, plan: Plan) -> float:
+        return 0.0 if plan.translation_invariant else self._estimator.uncertainty(plan)
+
+    def _target(self, plan: Plan, floor: float | None = None) -> float:
+        return self._budget.for_plan(floor, self._doubt(plan))
 
     def _meets(self, plan: Plan) -> bool:
-        error = self._estimator.error(plan)
-        return error is not None and error <= self._budget.for_plan()
+        return self._estimator(plan) is not None and not self.misses(plan)
 
-    def _add_on_working_grids(self, plan: Callable[[int], Plan], steps: Steps | None) -> None:
+    def _longer(self, plan: Plan) -> list[Plan]:
+        """The plan with some more steps, whose smaller error may pay for shorter series."""
+        if plan not in self._families or not plan.steps or self.misses(plan):
+            return []
+        longer = self._families[plan](math.ceil(plan.steps * _MORE_STEPS))
+        return [longer] if self._meets(longer) else []
+
+    def _bands(self, layout: Layout, grid: Estimate) -> list[Bands]:
+        spectrum = self._estimator.spectrum(layout)
+        if spectrum is None:
+            return []
+        losses = self._budget.for_bands(*grid)
+        return list(filter(None, dict.fromkeys(narrowest_bands(spectrum, each) for each in losses)))
+
+    def _add_on_working_grids(self, plan: _Family, steps: Steps | None) -> None:
         """The first scheme on a layout widens the grid until it suffices. The others follow it."""
 
         def add(bands: Bands) -> Plan:
@@ -131,18 +135,18 @@ class _Tuner:
             if steps is None:
                 self.plans.append(banded(1))
                 return banded(1)
-            self._search(banded, steps_on(banded(steps.first), steps), self._budget.for_plan())
+            self._search(banded, steps_on(banded(steps.first), steps))
             return self._searched[banded(steps.first).layout]
 
         def error(steps: int, bands: Bands) -> float | None:
             return self._estimator.error(plan(steps).on_bands(bands))
 
         layout = plan(1 if steps is None else steps.first).layout
-        if layout in self._grids:
-            for known in self._grids[layout]:
+        if layout in self._working_grids:
+            for known in self._working_grids[layout]:
                 add(known)
             return
-        grids = self._grids[layout] = []
+        grids = self._working_grids[layout] = []
         if (modes := self._estimator.working_modes(layout)) is None:
             return
         for loss in self._budget.for_bands(0.0, modes.measure.sensitivity):
@@ -154,34 +158,20 @@ class _Tuner:
                 if wider is None or wider in grids:
                     break
                 self.plans.remove(found)
+                self._searched.pop(found.layout, None)
                 bands = wider
             grids.append(bands)
 
-    def _longer(self, plan: Plan) -> list[Plan]:
-        """The plan with some more steps, whose smaller error may pay for shorter series."""
-        if plan not in self._families or not plan.steps or not self._meets(plan):
-            return []
-        return [self._families[plan](math.ceil(plan.steps * _MORE_STEPS))]
-
-    def _shortened(self, plan: Plan) -> Plan:
-        error = self._estimator.error
-        return shortened(plan, error, self._budget.for_truncation(error(plan)))
-
-    def _bands(self, layout: Layout, grid: Estimate) -> list[_Bands]:
-        spectrum = self._estimator.spectrum(layout)
-        if spectrum is None:
-            return []
-        losses = self._budget.for_bands(*grid)
-        return list(filter(None, dict.fromkeys(narrowest_bands(spectrum, each) for each in losses)))
-
-    def _search(self, plan: Callable[[int], Plan], steps: Steps, target: float) -> None:
-        """Adds the plan of fewest steps, unless it cannot match a rival of another order."""
+    def _search(self, plan: _Family, steps: Steps, floor: float | None = None) -> None:
+        """Adds the plan of fewest steps, unless it cannot match a rival of another scheme."""
 
         def error(count: int) -> float | None:
             return self._estimator.error(plan(count))
 
         usual = plan(steps.usual)
-        if rival := self._searched.get(usual.layout):
+        rival = self._searched.get(usual.layout)
+        target = self._target(rival or plan(steps.first), floor)
+        if rival:
             reached = self._estimator.error(rival)
             affordable = math.ceil(steps.usual * rival.length / max(1, usual.length))
             if reached is None or affordable < steps.fewest:
@@ -195,27 +185,10 @@ class _Tuner:
         self.plans.append(found)
         self._searched[found.layout], self._families[found] = found, plan
 
-    def _truncated(self, plan: Plan) -> Plan:
-        """The plan with as few Walsh terms in its tables as the budget allows."""
-        tables = [uses for op, uses in plan.uses.items() if isinstance(op, Tabulated)]
-        if not tables:
-            return plan
-        steps = plan.steps or max(tables)
-        error = self._estimator.error(plan) if self._budget.options.init else None
-        target = self._budget.for_truncation(error)
-        if error is None:
-            return truncated(plan, target / _TRUNCATION_GAIN / steps)
-        for halvings in range(_MOST_HALVINGS):
-            shorter = truncated(plan, target / steps / 2**halvings)
-            found = self._estimator.error(shorter)
-            if shorter is plan or (found is not None and found <= target):
-                return shorter
-        return plan
-
 
 def _mixes_modes(plan: Plan) -> bool:
     return plan.layout.bands is not None and not plan.translation_invariant
 
 
-def _on_bands(plan: Callable[[int], Plan], bands: _Bands, steps: int) -> Plan:
+def _on_bands(plan: _Family, bands: Bands | None, steps: int) -> Plan:
     return plan(steps).on_bands(bands)

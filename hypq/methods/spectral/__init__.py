@@ -19,7 +19,7 @@ from hypq.methods.scheme import Scheme, Steps
 from hypq.methods.spectral.parts import MixedWallsError
 from hypq.methods.spectral.rotation import three_shears
 from hypq.methods.spectral.splitting import FORMULAS, Splitting, Term
-from hypq.methods.spectral.varying import varying_splitting
+from hypq.methods.spectral.varying import varying_splittings
 from hypq.model.formula import Formula, Table, is_switch, nodes
 from hypq.model.media.samples import Samples
 from hypq.model.system import Model
@@ -37,14 +37,14 @@ def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
         return []
     if problem := constant_problem(model):
         if not has_fractional_shifts(problem.layout, options):
-            return _whole_cells_refusal(model, problem.layout, options)
+            return _whole_cells_refusal(model, problem.layout, options, MAX_DENSE_PERIOD)
         return _product_formulas(_constant_splitting(problem), options, problem.exact)
     profiles = {profile for row in model.medium.profiles for profile in row}
     unsuited = not model.system.flows and any(_jumps(model, each) for each in profiles)
     if not options.tolerance or (unsuited and not asked):
         return []
     try:
-        splitting = varying_splitting(model)
+        splittings = varying_splittings(model)
     except MixedWallsError as error:
         axis = model.axes[error.args[0]]
         return Diagnostic(
@@ -52,14 +52,19 @@ def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
             f"the two walls of {axis.name} mirror a flow or a source in different ways",
             "give both ends the same condition",
         )
-    if not has_fractional_shifts(splitting.layout, options):
-        return _whole_cells_refusal(model, splitting.layout, options)
-    exact = [] if options.order or options.steps else three_shears(model, splitting)
-    return [*exact, *_product_formulas(splitting, options, None)]
+    first = splittings[0]
+    # A dense transform is too dear to take at every step.
+    most = MAX_DENSE_PERIOD if first.commutes else 0
+    if not has_fractional_shifts(first.layout, options, most):
+        return _whole_cells_refusal(model, first.layout, options, most)
+    exact = [] if options.order or options.steps else three_shears(model, first)
+    formulas = zip(*(_product_formulas(each, options, None) for each in splittings), strict=True)
+    return [*exact, *(scheme for of_one_order in formulas for scheme in of_one_order)]
 
 
-def has_fractional_shifts(layout: Layout, options: Options) -> bool:
-    return options.shift in ("auto", "fourier") and all(map(_has_modes, layout.axes))
+def has_fractional_shifts(layout: Layout, options: Options, dense: int = MAX_DENSE_PERIOD) -> bool:
+    """`dense` is the longest period that may be other than a power of two."""
+    return options.shift in ("auto", "fourier") and all(_has_modes(a, dense) for a in layout.axes)
 
 
 def _product_formulas(splitting: Splitting, options: Options, limit: Plan | None) -> list[Scheme]:
@@ -101,14 +106,14 @@ def _jumps(model: Model, profile: Formula) -> bool:
     return bool(max(steps, default=0) > _INTERFACE * np.ptp(values))
 
 
-def _has_modes(axis: Extension) -> bool:
-    return axis.fills_register or axis.period <= MAX_DENSE_PERIOD
+def _has_modes(axis: Extension, dense: int) -> bool:
+    return axis.fills_register or axis.period <= dense
 
 
-def _whole_cells_refusal(model: Model, layout: Layout, options: Options) -> Diagnostic:
+def _whole_cells_refusal(model: Model, layout: Layout, options: Options, dense: int) -> Diagnostic:
     other = "--method reservoir" if constant_problem(model) else "--method lines"
     for axis, extension in zip(model.axes, layout.axes, strict=True):
-        if not _has_modes(extension):
+        if not _has_modes(extension, dense):
             return Diagnostic(
                 axis.span,
                 f"the spectral method needs a power of two cells here, not {axis.cells}",

@@ -19,12 +19,12 @@ from hypq.methods.spectral.splitting import Screen
 from hypq.model.algebra import ZERO, apply
 from hypq.model.formula import Array, Constant, Formula
 
-# A formula's least and greatest value.
+# The least and the greatest value that the screens of a profile must reach.
 Range = Callable[[Formula], tuple[float, float]]
 
-# The screens reach this share of a profile's range beyond it. At the very end of their reach the
-# angle has a kink, which scatters into short waves.
-MEDIUM_SLACK, FLOW_SLACK = 0.1, 0.3
+# The screens reach these shares of a profile's range beyond it. With little slack the product
+# formula errs least; but at the end of their reach the angle has a kink, which makes short waves.
+SLACKS = (0.01, 0.12)
 
 PAULI_X = np.array([[0.0, 1.0], [1.0, 0.0]])
 _Y_EIGENVECTORS = np.array([[1, 1], [1j, -1j]]) / np.sqrt(2)
@@ -62,7 +62,7 @@ def medium_branches(
             d: Phase(basis, tuple(Fraction(int(each == number)) for each in used))
             for number, d in enumerate(materials, 1)
         }
-        reach = {d: _widened(*extent(d)) for d in materials}
+        reach = {d: extent(d) for d in materials}
         tops = np.array([reach[profiles[k]][1] if k in profiles else 1.0 for k in range(size)])
         pairs = [_sides({d: reach[d] for d in colour}) for colour in _colours(family, profiles)]
         for number in range(1 << len(pairs)):
@@ -92,7 +92,7 @@ def flow_screens(flow: Part, extent: Range, basis: Basis) -> tuple[float, float,
     assert flow.profile is not None
     low, high = extent(flow.profile)
     mean = 0.0 if flow.odd else (low + high) / 2
-    amplitude = (1 + FLOW_SLACK) * max(high - mean, mean - low) or 1.0
+    amplitude = max(high - mean, mean - low) or 1.0
     sine = apply("div", apply("sub", flow.profile, Constant(mean)), Constant(amplitude))
     angle = apply("atan2", sine, _root(_less(1.0, _square(sine))))
     unit = Phase(basis, (Fraction(1, 2), Fraction(-1, 2)), odd=flow.odd)
@@ -130,17 +130,12 @@ def _colours(family: Sequence[Coupled], profiles: dict[int, Formula]) -> list[li
     return [[d for d in colour if colour[d] == number] for number in sorted({*colour.values()})]
 
 
-def _widened(low: float, high: float) -> tuple[float, float]:
-    slack = MEDIUM_SLACK * max(high - low, 1e-6 * high)
-    return max(low - slack, 0.0), high + slack
-
-
 def _sides(reach: dict[Formula, tuple[float, float]]) -> tuple[_Side, _Side]:
     """The triangle with sides a, b and d/top: a·exp(i·θ₀) + b·exp(i·θ₁) = d/top, and a + b = 1.
 
     A product formula errs by about the square of its area, so b is as short as the range allows.
     """
-    gap = min(low / high for low, high in reach.values())
+    gap = min(max(low, 0.0) / high for low, high in reach.values())
     long, short = _Side((1 + gap) / 2, {}), _Side((1 - gap) / 2, {})
     for profile, (_, top) in reach.items():
         square = _square(apply("div", profile, Constant(top)))

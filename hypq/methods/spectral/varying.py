@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -17,6 +18,8 @@ from hypq.methods.generators import Eigenvalues, Generator, commute, diagonalise
 from hypq.methods.spectral.parts import Coupled, Part, mirrored, parts_of
 from hypq.methods.spectral.screens import (
     PAULI_X,
+    SLACKS,
+    Range,
     ancilla_basis,
     flow_screens,
     medium_branches,
@@ -27,10 +30,18 @@ from hypq.model.formula import Array, Formula
 from hypq.model.media.samples import Samples
 from hypq.model.system import Model
 
+_NEARLY_UNIFORM = 1e-6
 
-def varying_splitting(model: Model) -> Splitting:
-    """Raises `MixedWallsError` where the walls of an axis disagree on a term's image."""
-    return _Splitter(model).splitting()
+
+def varying_splittings(model: Model) -> list[Splitting]:
+    """One for each slack of the screens, if there are any, and all on one layout.
+
+    Raises `MixedWallsError` where the walls of an axis disagree on a term's image.
+    """
+    splitter = _Splitter(model)
+    first = splitter.splitting(SLACKS[0])
+    screened = any(term.screens for group in first.groups for term in group)
+    return [first, *map(splitter.splitting, SLACKS[1:] if screened else ())]
 
 
 class _Splitter:
@@ -49,20 +60,21 @@ class _Splitter:
         self._turning = [part for part in self._parts if part.axis in part.varies_along]
         self._layout = replace(layout, ancillas=1 if self._turning else 0)
 
-    def splitting(self) -> Splitting:
+    def splitting(self, slack: float) -> Splitting:
+        reach = partial(self._reach, slack)
         uniform = {term.axis: term.matrix for term in self._coupled if not term.profiles}
         plain = [part for part in self._parts if part not in self._turning]
         for part in plain:
             if part.axis is not None and part.profile is None:
                 uniform[part.axis] = uniform.get(part.axis, 0) + part.matrix
-        turning = list(self._flow_terms(uniform))
+        turning = list(self._flow_terms(uniform, reach))
         # A uniform axis may still move a screened component, so it stays outside the screens.
         plain = [
             *(Part(matrix, axis) for axis, matrix in uniform.items() if matrix.any()),
             *(part for part in plain if part.axis is not None and part.profile is not None),
             *(part for part in plain if part.axis is None),
         ]
-        screened = [*turning, *self._medium_terms()]
+        screened = [*turning, *self._medium_terms(reach)]
         moves = [self._term(part) for part in plain if part.axis is not None]
         sources = [self._source(part, screened) for part in plain if part.axis is None]
         inside = [term for term in sources if term.screens]
@@ -81,7 +93,7 @@ class _Splitter:
         encoding = Encoding(self._meshes, self._model.system.to_state, weights)
         return extended_layout(self._model, encoding, list(map(math.ceil, self._crossed)))
 
-    def _flow_terms(self, uniform: dict[int, Array]) -> Iterator[Term]:
+    def _flow_terms(self, uniform: dict[int, Array], reach: Range) -> Iterator[Term]:
         """Flows that vary along themselves. Each takes its axis's matrix out of `uniform`.
 
         The screens add opposite amounts to a uniform term on their two sides, so it can go inside.
@@ -89,18 +101,18 @@ class _Splitter:
         basis = ancilla_basis(1 << self._layout.encoding.comp_qubits)
         for flow in self._turning:
             assert flow.axis is not None
-            mean, amplitude, screens = flow_screens(flow, self._extent, basis)
+            mean, amplitude, screens = flow_screens(flow, reach, basis)
             steady = self._lifted(uniform.pop(flow.axis, 0) + mean * flow.matrix)
             for sign, screen in zip((1, -1), screens, strict=True):
                 matrix = (steady + sign * amplitude * self._lifted(flow.matrix, PAULI_X)) / 2
                 yield Term(self._whole(Part(matrix, flow.axis)), (screen,))
 
-    def _medium_terms(self) -> Iterator[Term]:
+    def _medium_terms(self, reach: Range) -> Iterator[Term]:
         def labels(numbers: Array) -> Array:
             return np.diag(self._lifted(np.diag(numbers))).astype(int)
 
         varying = [term for term in self._coupled if term.profiles]
-        for screens, terms in medium_branches(varying, self._extent, labels):
+        for screens, terms in medium_branches(varying, reach, labels):
             yield from (self._term(Part(matrix, axis), screens) for matrix, axis in terms)
 
     def _source(self, part: Part, screened: list[Term]) -> Term:
@@ -148,6 +160,11 @@ class _Splitter:
     def _size(self, part: Part) -> float:
         largest = 1.0 if part.profile is None else max(map(abs, self._extent(part.profile)))
         return largest * float(np.linalg.norm(part.matrix, 2))
+
+    def _reach(self, slack: float, formula: Formula) -> tuple[float, float]:
+        low, high = self._extent(formula)
+        more = slack * max(high - low, _NEARLY_UNIFORM * abs(high))
+        return low - more, high + more
 
     def _extent(self, formula: Formula) -> tuple[float, float]:
         if formula not in self._extents:
