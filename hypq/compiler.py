@@ -9,7 +9,8 @@ from hypq.accuracy.assessment import assess
 from hypq.accuracy.notes import notes
 from hypq.background.split import Split, split_background
 from hypq.circuit.gates import Circuit
-from hypq.methods.registry import offers, with_default_tolerance
+from hypq.diagnostics import ModelError
+from hypq.methods.registry import attempts, offers
 from hypq.model.readiness import check_ready
 from hypq.model.system import Model
 from hypq.options import Options
@@ -27,9 +28,20 @@ from hypq.selection.tuning import tune
 
 def compile_model(model: Model, options: Options) -> Compilation:
     check_ready(model, needs_data=options.init)
-    options = with_default_tolerance(model, options)
     if options.gate is not None:
         check_gate_name(options.gate, options.target)
+    refusals = []
+    for each in attempts(model, options):
+        try:
+            return _compiled(model, each)
+        except ModelError as refusal:
+            refusals.append(refusal)
+            if refusal.diagnostics[0].span == model.places.initial:
+                break
+    raise refusals[0]
+
+
+def _compiled(model: Model, options: Options) -> Compilation:
     # 1. A steady background that would hide the wave is kept out of the circuit.
     split = split_background(model) if options.init else Split(model)
     wave = split.wave

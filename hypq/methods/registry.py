@@ -31,14 +31,17 @@ _NAMES = {
 }
 
 
-def with_default_tolerance(model: Model, options: Options) -> Options:
-    """A model that none of the paper's schemes is to solve gets a tolerance, if it has none."""
+def attempts(model: Model, options: Options) -> list[Options]:
+    """The options to try in turn. What the paper's schemes do not solve gets a tolerance."""
     if options.tolerance is not None or options.opt_level == 0:
-        return options
+        return [options]
+    default = replace(options, tolerance=DEFAULT_TOLERANCE)
     split_step = options.method == "spectral" and constant_problem(model) is None
     if _features(model) or model.medium.strengths or split_step or options.method == "walk":
-        return replace(options, tolerance=DEFAULT_TOLERANCE)
-    return options
+        return [default]
+    # The method of lines refuses a medium that has too much detail for its tables.
+    is_free = options.method == "auto" and not (options.order or options.steps)
+    return [options, default] if model.system.medium and is_free else [options]
 
 
 def offers(model: Model, options: Options) -> Iterator[Sequence[Scheme]]:
@@ -53,7 +56,12 @@ def offers(model: Model, options: Options) -> Iterator[Sequence[Scheme]]:
         raise ModelError([_unable(needed, options)])
     refusals, found = [], False
     for method in able:
-        offered = method.schemes(model, options)
+        try:
+            offered = method.schemes(model, options)
+        except ModelError as error:
+            if not options.tolerance:
+                raise
+            offered = error.diagnostics[0]
         if isinstance(offered, Diagnostic):
             refusals.append(offered)
         elif offered:

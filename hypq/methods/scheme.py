@@ -49,7 +49,8 @@ class Method(NamedTuple):
     """`flag` is the `--method` that asks for it, or "auto" if none does.
 
     `schemes` gives none where the model or the flags are for other methods. It may give the reason
-    instead, which the user sees if no method applies. It raises what no other method should mend.
+    instead, which the user sees if no method applies. What it raises, no later method may mend
+    unless there is a tolerance to hold it to.
     It never sees a model with a feature that it does not list in `takes`.
     """
 

@@ -18,6 +18,9 @@ from hypq.selection.candidate import Candidate
 from hypq.selection.loading import load_cells
 from hypq.synthesis.preparation import Preparation, prepare_table
 
+# An extrapolated error is rough, so the circuit takes only this share of the room above it.
+_OF_EXTRAPOLATED = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Design:
@@ -51,6 +54,7 @@ def lower_and_load(
     objective, left = options.optimize, None
     if goal is not None and candidate.estimate is not None:
         left = max(0.0, (goal - candidate.estimate.error) / candidate.estimate.sensitivity)
+        left *= _OF_EXTRAPOLATED if candidate.measured_on else 1
     paper, allowed = options.opt_level == 0, budget.for_lowering(plan, left)
     request = Request(options.shift, objective, paper, allowed, model.places.equations)
     evolution = lower(plan, request, candidate.last)

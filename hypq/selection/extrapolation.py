@@ -44,7 +44,8 @@ def extrapolated(
         if further >= _SPAN * factor:
             break
     # A term of low order may not show yet, so the order is at most the one that must prevail.
-    order = min(max(order, 0.0), 1 if _has_jumps(model) else min(plan.order or 2, 2))
+    # The cells that a jump cuts give 1/2.
+    order = min(max(order, 0.0), 0.5 if _has_jumps(model) else min(plan.order or 2, 2))
     error = (estimate.error + estimator.uncertainty(plan)) / factor**order
     cells = tuple(mesh.cells for mesh in plan.layout.encoding.meshes)
     return replace(candidate, estimate=Estimate(error, estimate.sensitivity), measured_on=cells)

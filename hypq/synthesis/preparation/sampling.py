@@ -18,6 +18,7 @@ from hypq.model.encoding import Encoding, Mesh
 from hypq.model.formula import Array, Constant, Coordinate, Formula, Table, nodes
 from hypq.model.quadrature import UnresolvedError
 from hypq.model.separation import Sum, combined, separate, unseparated
+from hypq.observables.continuous import mixed, scaled
 from hypq.synthesis.preparation.entangled import MOST_CX, TooRoughError
 from hypq.synthesis.preparation.mps import MPS, below, merge, mps_of, norm
 from hypq.synthesis.preparation.piecewise import MOST_QUBITS, SampledFactor, piecewise
@@ -73,6 +74,10 @@ def sampled_state(
             f"an axis, with the room for what leaves it, has more than 2^{MOST_QUBITS} cells",
             "use fewer cells or a shorter time",
         )
+    if encoding.weights is not None and 1 << encoding.data_qubits > MOST_TABULATED:
+        # On so fine a grid, the average of a product is as good as the weight at a cell's centre.
+        formulas = scaled(mixed(encoding.to_state, formulas), encoding.weights)
+        encoding = Encoding(encoding.meshes, np.eye(encoding.components))
     if encoding.weights is not None or 1 << encoding.data_qubits <= _SMALL_TABLE:
         return _tabulated(formulas, encoding, tolerance)
     with suppress(NotFiniteError, UnresolvedError):
@@ -103,10 +108,6 @@ def _normalised(
 
 
 def _tabulated(formulas: Sequence[Formula], encoding: Encoding, tolerance: float) -> SampledState:
-    if 1 << encoding.data_qubits > MOST_TABULATED:
-        raise TooLargeError(
-            f"in a varying medium it is a table, of at most {MOST_TABULATED:,} values"
-        )
     edges = [each.edges for each in encoding.meshes]
     fields, errors = averages_and_errors(formulas, edges, _precision(tolerance, len(edges)))
     with np.errstate(all="ignore"):
