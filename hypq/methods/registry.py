@@ -20,8 +20,8 @@ METHODS = [
     Method("auto", fast_forward.schemes),
     Method("reservoir", reservoir.schemes),
     Method("reservoir", layers.schemes, frozenset({"poles"})),
-    Method("lines", lines.schemes, frozenset({"flows", "poles"})),
     Method("walk", walk.schemes, frozenset({"surfaces"})),
+    Method("lines", lines.schemes, frozenset({"flows", "poles"})),
 ]
 
 _NAMES = {

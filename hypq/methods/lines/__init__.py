@@ -39,6 +39,8 @@ _DEFAULT_RADIANS = 0.2
 _INTERFACE = 0.1
 # Across an interface differences outrun the waves. They need only stay within the longest sweep.
 _INTERFACE_SWEEP = 1.9
+# With interfaces on more cells than this, lines take long to tune and never rival the walk.
+_RIVAL_CELLS = 1 << 14
 
 # A source is held as the phases of one unit of time.
 _Term = Transport | Diagonal
@@ -63,7 +65,8 @@ def schemes(model: Model, options: Options) -> list[Scheme]:
     if options.tolerance and not options.order:
         # With interfaces, orders 1 and 2 are one circuit.
         orders += [4] if lines.is_sharp else [4, 1]
-    return [Scheme(partial(lines.plan, each), lines.steps(each)) for each in orders]
+    last = lines.is_sharp and math.prod(axis.cells for axis in model.axes) > _RIVAL_CELLS
+    return [Scheme(partial(lines.plan, each), lines.steps(each), fallback=last) for each in orders]
 
 
 class _Lines:

@@ -15,6 +15,7 @@ from hypq.ir.layout import MAX_DENSE_PERIOD, Extension, Layout
 from hypq.ir.operations import Phase
 from hypq.ir.plan import Plan
 from hypq.methods.constant import Problem, constant_problem
+from hypq.methods.media.oscillators import with_mean_strengths
 from hypq.methods.scheme import Scheme, Steps
 from hypq.methods.spectral.parts import MixedWallsError
 from hypq.methods.spectral.rotation import three_shears
@@ -44,7 +45,7 @@ def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
     if not options.tolerance or (unsuited and not asked):
         return []
     try:
-        splittings = varying_splittings(model)
+        splittings = varying_splittings(with_mean_strengths(model))
     except MixedWallsError as error:
         axis = model.axes[error.args[0]]
         return Diagnostic(

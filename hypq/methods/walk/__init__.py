@@ -49,7 +49,7 @@ _Profiles = Callable[[Sequence[Extension]], Coefficients | None]
 
 def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
     """The medium at the cells' centres; or, if a tolerance needs it, averaged over the cells."""
-    if options.method != "walk" and (options.opt_level == 0 or constant_problem(model)):
+    if options.method != "walk" and (not options.tolerance or constant_problem(model)):
         return []
     if options.order not in (None, 2):
         message = f"the walk, which this model needs, has order 2, not {options.order}"
