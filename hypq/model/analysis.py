@@ -13,6 +13,7 @@ from hypq.model.arrays.data import Data
 from hypq.model.doubts.directions import turned_vectors
 from hypq.model.doubts.review import review
 from hypq.model.faults import AlreadyReported
+from hypq.model.flows.walls import with_continuous_images
 from hypq.model.names.resolver import Resolver
 from hypq.model.names.symbols import Symbol, declare, line_of
 from hypq.model.solids.contents import emptied
@@ -96,7 +97,7 @@ def analyse(
     if _is_sound(scope):
         assert system is not None and time is not None
         model = Model(_name(syntax), axes, fields, system, initial, time, observables, places)
-        model, faults = emptied(replace(model, obstacles=obstacles))
+        model, faults = emptied(replace(with_continuous_images(model), obstacles=obstacles))
         scope.diagnostics += faults
         if _is_sound(scope):
             scope.diagnostics += review(scope, statements, model, terms, conditions)

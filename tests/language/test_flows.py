@@ -169,6 +169,13 @@ def test_a_table_of_speeds_needs_the_skew_form(tmp_path):
     assert model_of(text + "dt(q) + (a*dx(q) + dx(a*q))/2 = 0", None, tmp_path).system.flows
 
 
+@pytest.mark.parametrize(("data", "signs"), [("cos(pi*x)", [1, 1]), ("sin(pi*x)", [-1, 1])])
+def test_images_keep_the_data_continuous(data, signs):
+    walls = "boundary x: q = 0\nboundary y: q = 0\n"
+    model = model_of(f"{DYE}{CELLS}dt(q) + a*grad(q) = 0\n{walls}initial q = {data}")
+    assert [axis.ends for axis in model.axes] == [(Wall((sign,)),) * 2 for sign in signs]
+
+
 def test_walls_that_the_flow_runs_along_and_an_inflow():
     closed = model_of(DYE + CELLS + "dt(q) + a*grad(q) = 0\nboundary x: q = 0\nboundary y: q = 0")
     assert all(isinstance(end, Wall) for axis in closed.axes for end in axis.ends)

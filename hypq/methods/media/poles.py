@@ -22,7 +22,7 @@ def medium_for_differences(model: Model) -> Medium:
     """The medium whose values at the cells' centres central differences take.
 
     The difference of a flux spans two cells, so the even components are weighed by the mean of d^α
-    over two (Gundlach, Martín-García and Garfinkle, Class. Quantum Grav. 30, 145003).
+    over two. The divergence of v = d is then exact in every cell.
     """
     medium = model.medium
     # Components that share a profile must go on sharing it.

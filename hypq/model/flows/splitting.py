@@ -47,7 +47,8 @@ def flow_system(
     terms = collected(terms, factors)
     carried = [t for t in terms if isinstance(t.derivative, int)] if every else advective(terms)
     sources = [term for term in terms if term.derivative is None]
-    fixed = [term for term in terms if term.derivative is not None and term not in carried]
+    loose = {*carried, *sources}
+    fixed = [term for term in terms if term not in loose]
     solve = partial(_system, carried, sources, axes, names, span)
     return rescaled_system(fixed, factors, len(axes), span, names, solve)
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from hypq.diagnostics import Span, refusal
 from hypq.model.formula import Array, evaluate
 from hypq.model.media.samples import Samples, position
-from hypq.model.system import Axis, Flow, Wall
+from hypq.model.statements.sampling import end_points, sample_points
+from hypq.model.system import Axis, Flow, Model, Wall
 
-_ROUNDING = 1e-9
+_ROUNDING, _NEGLIGIBLE = 1e-9, 1e-3
 
 
 def check_wall(
@@ -36,6 +38,37 @@ def check_wall(
                 "mirror image in this wall",
                 "give the fields that they join the same condition, or make this end `open`",
             )
+
+
+def with_continuous_images(model: Model) -> Model:
+    """The model with even images behind walls that stop no wave, if the data is not 0 on them.
+
+    Any mirror then gives the same solution, but an odd one would make the data jump.
+    """
+    flows, axes = model.system.flows, list(model.axes)
+    if not flows or model.initial is None:
+        return model
+    even = Wall((1,) * model.system.components)
+    for number, axis in enumerate(model.axes):
+        ends = zip((-1, 1), axis.ends or (), strict=False)
+        walls = {outward: end for outward, end in ends if isinstance(end, Wall)}
+        is_idle = not model.system.matrices[number].any() and all(
+            _same(flow.matrix * np.outer(wall.signs, wall.signs), flow.matrix)
+            for flow in flows
+            for wall in walls.values()
+        )
+        if axis.ends and is_idle and any(_has_data(model, number, outward) for outward in walls):
+            low, high = (even if isinstance(end, Wall) else end for end in axis.ends)
+            axes[number] = replace(axis, ends=(low, high))
+    return replace(model, axes=tuple(axes))
+
+
+def _has_data(model: Model, axis: int, outward: int) -> bool:
+    face, inside = end_points(model.axes, axis, outward), sample_points(model.axes)
+    return any(
+        abs(evaluate(field, face)).max() > _NEGLIGIBLE * abs(evaluate(field, inside)).max()
+        for field in model.initial or ()
+    )
 
 
 def _check_stops(flow: Flow, axes: Sequence[Axis], outward: int, span: Span) -> None:

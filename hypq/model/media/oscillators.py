@@ -7,6 +7,7 @@ it stays 0 if it began so, and any scale will do.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -34,12 +35,8 @@ class UnscalableError(ModelError):
 def oscillators(terms: Sequence[Term]) -> set[int]:
     """The components whose only derivative is one `dt`, alone in its equation."""
     derivatives = [term for term in terms if term.derivative is not None]
-    shared = {t.component for t in derivatives if t.derivative != "t"}
-    for one in derivatives:
-        others = (t for t in derivatives if t is not one)
-        if any(one.row == other.row or one.component == other.component for other in others):
-            shared.add(one.component)
-    return {term.component for term in derivatives} - shared
+    rows, uses = Counter(t.row for t in derivatives), Counter(t.component for t in derivatives)
+    return {t.component for t in derivatives if rows[t.row] == uses[t.component] == 1}
 
 
 def oscillator_system(
