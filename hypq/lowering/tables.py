@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from hypq.circuit.builder import Builder
+from hypq.circuit.cost import cheapest
 from hypq.circuit.gates import Gate
 from hypq.diagnostics import refusal
 from hypq.ir.operations import Diagonal, Givens
 from hypq.lowering.request import Request
+from hypq.lowering.slabs import slab_phases
 from hypq.lowering.wiring import Wiring
 from hypq.synthesis.piecewise_phases import (
     MAX_TABLE_COST,
@@ -23,7 +25,9 @@ def diagonal_gate(op: Diagonal, wiring: Wiring, request: Request) -> Gate:
     builder = Builder(wiring.qubits)
     with _refusing_detail(request):
         add_phases(builder, op.angles, wiring.axes, wiring.comp, request.objective)
-    return builder.gate("phases", "a phase for each region and component")
+    gate = builder.gate("phases", "a phase for each region and component")
+    by_slabs = slab_phases(op.angles, wiring, request.objective)
+    return cheapest([gate, by_slabs or gate], request.objective)
 
 
 def givens_gate(op: Givens, align: Gate, wiring: Wiring, request: Request) -> Gate:
