@@ -34,7 +34,8 @@ class Scheme:
     `limit` is the plan that they converge to, whose error is the grid's own. `aim` is the error
     that the steps may add where no tolerance is given; without it, they are then the usual ones.
     `bands` says whether the plans may or must run on bands of modes. A `fallback` is tried only
-    if the schemes before it miss the tolerance.
+    if the schemes before it miss the tolerance. One that `refines` the user's grid is of use only
+    if it then meets it.
     """
 
     plan: Callable[[int], Plan]
@@ -43,6 +44,7 @@ class Scheme:
     aim: float | None = None
     bands: Literal["never", "may", "must"] = "never"
     fallback: bool = False
+    refines: bool = False
 
 
 class Method(NamedTuple):

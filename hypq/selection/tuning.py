@@ -34,7 +34,7 @@ def tune(
     for schemes in offers:
         for scheme in schemes:
             if not scheme.fallback or all(map(tuner.misses, tuner.plans)):
-                tuner.add(scheme)
+                (tuner.add_if_it_meets if scheme.refines else tuner.add)(scheme)
         if tuner.has_working_grid(_COARSE):
             break
     return [candidate for plan in tuner.plans for candidate in tuner.candidates(plan)]
@@ -73,6 +73,11 @@ class _Tuner:
         else:
             for bands in choices:
                 self._search(cache(partial(_on_bands, plan, bands)), scheme.steps, floor)
+
+    def add_if_it_meets(self, scheme: Scheme) -> None:
+        known = len(self.plans)
+        self.add(scheme)
+        self.plans[known:] = filter(self._meets, self.plans[known:])
 
     def misses(self, plan: Plan) -> bool:
         """Whether the plan is known to leave no room for the rest of the circuit."""

@@ -8,68 +8,47 @@ transmission-line matrix method: unitary, and of second order.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, partial
 
-import numpy as np
-
 from hypq.diagnostics import Diagnostic
-from hypq.ir.layout import Extension, Layout
-from hypq.ir.operations import Repeat
-from hypq.ir.plan import Plan
 from hypq.methods.constant import constant_problem
+from hypq.methods.media.regions import varies_smoothly
 from hypq.methods.scheme import Scheme, Steps
-from hypq.methods.walk.averaging import averaged
-from hypq.methods.walk.coefficients import (
-    MAX_TABLE_CELLS,
-    Coefficients,
-    at_centres,
-    by_region,
-    by_table,
-    run_cells,
-)
-from hypq.methods.walk.collision import Collision
-from hypq.methods.walk.lattice import lattice_of
-from hypq.methods.walk.slots import Slot, slot_matrix, slots_of
-from hypq.methods.walk.streaming import Streaming
-from hypq.model.encoding import Encoding, Mesh, qubits_for, uniform_mesh
-from hypq.model.formula import Array, Formula, Table, evaluate, is_switch, nodes
+from hypq.methods.walk.coefficients import MAX_TABLE_CELLS, run_cells
+from hypq.methods.walk.planning import TooLongError, Walk
+from hypq.methods.walk.sampling import Sampling, at_centres, averaged, halved
+from hypq.methods.walk.slots import Slot, slots_of
+from hypq.model.encoding import uniform_mesh
+from hypq.model.formula import Array, Table, is_switch, nodes
 from hypq.model.system import Model
 from hypq.options import Options
 
-MAX_CELLS = 1 << 50
-# The angle by which sources may turn the fields in a step, unless a search says otherwise.
-_RADIANS = 0.3
-_SPEED_SAMPLES, _SOURCE_SAMPLES = 1 << 12, 64
-
-# The slots' profiles on extended axes.
-_Profiles = Callable[[Sequence[Extension]], Coefficients | None]
+# A grid of up to this many cells may be refined. A larger one would be slow to emulate.
+_MOST_REFINED = 1 << 14
+# With up to this many materials, each pair of them may have a region too.
+_FEW_MATERIALS = 4
 
 
 def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
-    """The medium at the cells' centres; or, if a tolerance needs it, averaged over the cells."""
+    """The medium at the cells' centres, and then what a tolerance may need instead."""
     if options.method != "walk" and (not options.tolerance or constant_problem(model)):
         return []
     if options.order not in (None, 2):
-        message = f"the walk, which this model needs, has order 2, not {options.order}"
+        message = f"the walk has order 2, not {options.order}"
         return Diagnostic(model.places.equations, message, "drop --order")
-    slots, meshes = slots_of(model), [uniform_mesh(axis) for axis in model.axes]
-    formulas, scales = [slot.profile for slot in slots], model.medium.scales
-    weights = scales if any(scale.axes for scale in scales) else None
-    starts = run_cells([*formulas, *scales], meshes)
-    profiles: _Profiles = partial(by_region, model, formulas)
-    if profiles([Extension(mesh, mesh.cells) for mesh in meshes]) is None:
-        if starts is None:
-            return Diagnostic(
-                model.medium.span,
-                "the walk tabulates a medium that is not piecewise constant, and on at most "
-                f"{MAX_TABLE_CELLS:,} cells",
-                "use fewer cells, or a medium made of a few uniform materials",
-            )
-        profiles = partial(by_table, at_centres(model, formulas, meshes, starts))
-    walk = _Walk(model, slots, profiles, weights)
-    if max(axis.period for axis in walk.layout.axes) > MAX_CELLS:
+    slots = slots_of(model)
+    if (sampling := at_centres(model, slots)) is None:
+        return Diagnostic(
+            model.medium.span,
+            "the walk tabulates a medium that is not piecewise constant, and on at most "
+            f"{MAX_TABLE_CELLS:,} cells",
+            "use fewer cells, or a medium made of a few uniform materials",
+        )
+    try:
+        walk = Walk(model, slots, sampling)
+    except TooLongError:
         message = "the walk takes at most 2^50 cells an axis, with padding"
         return Diagnostic(model.places.time, message, "use fewer cells or a shorter time")
     if options.steps is not None and options.steps < walk.steps.fewest:
@@ -79,96 +58,49 @@ def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
             f"{walk.steps.fewest} steps, not {options.steps}",
             f"use --steps {walk.steps.usual}, or drop --steps",
         )
+    # More steps than the fewest help only with sources.
+    steps = walk.steps if options.steps is None and model.system.couplings else None
 
-    @cache
-    def averaged_walk() -> _Walk:
-        assert starts is not None
-        table, weights = averaged(model, slots, meshes, starts)
-        return _Walk(model, slots, partial(by_table, table), weights, True)
+    def scheme(made: Callable[[], Walk], factor: int, fallback: bool = True) -> Scheme:
+        return Scheme(
+            lambda count: made().plan(count if steps else options.steps or 1),
+            steps and Steps(steps.order, *(factor * count for count in steps[1:])),
+            fallback=fallback,
+            refines=factor > 1,
+        )
 
-    def scheme(made: Callable[[], _Walk], fallback: bool) -> Scheme:
-        if options.steps is None and model.system.couplings:
-            return Scheme(lambda steps: made().plan(steps), walk.steps, fallback=fallback)
-        return Scheme(lambda _: made().plan(options.steps or 0), fallback=fallback)
-
-    found = [scheme(lambda: walk, False)]
-    if starts and any(is_switch(node) or isinstance(node, Table) for node in nodes(*formulas)):
-        found.append(scheme(averaged_walk, True))
-    return found
+    others = _fallbacks(model, slots, sampling, options.steps is None)
+    return [scheme(lambda: walk, 1, False), *(scheme(cache(made), n) for made, n in others)]
 
 
-class _Walk:
-    """Plans a model with one sampling of its medium, in any number of steps."""
+def _fallbacks(
+    model: Model, slots: list[Slot], centres: Sampling, may_refine: bool
+) -> Iterator[tuple[Callable[[], Walk], int]]:
+    """Walks that place interfaces and obstacles better, cheapest first, each with its refinement.
 
-    def __init__(
-        self,
-        model: Model,
-        slots: list[Slot],
-        profiles: _Profiles,
-        weights: tuple[Formula, ...] | None,
-        is_averaged: bool = False,
-    ) -> None:
-        self._model, self._is_averaged = model, is_averaged
-        meshes = [uniform_mesh(axis) for axis in model.axes]
-        on_cells = profiles([Extension(mesh, mesh.cells) for mesh in meshes])
-        assert on_cells is not None
-        rows = np.unique(on_cells.values.reshape(-1, len(slots)), axis=0)
-        self._lattice = lattice = lattice_of(model, slots, rows)
-        crossed = [_crossed(model, axis, slots, rows) for axis in range(len(meshes))]
-        axes = tuple(_extension(model, axis, cells) for axis, cells in enumerate(crossed))
-        encoding = Encoding(tuple(axis.mesh for axis in axes), model.system.to_state, weights)
-        ancillas = qubits_for(lattice.size) + 1 - encoding.comp_qubits
-        self.layout = Layout(encoding, axes, ancillas=ancillas)
-        extended = profiles(axes)
-        assert extended is not None
-        self._collision = Collision(model, slots, lattice, extended, axes)
-        self._streaming = tuple(Streaming(model, lattice, axes).operations())
-        fewest = max(1, math.ceil(self._collision.fewest_steps * (1 - 1e-12)))
-        usual = max(fewest, math.ceil(_source_radians(model, meshes) / _RADIANS))
-        self.steps = Steps(2, usual, fewest, fewest)
-
-    def plan(self, steps: int) -> Plan:
-        """T†·S·(C·S)^(steps - 1)·T, with at least the fewest steps."""
-        steps, stream = max(steps, self.steps.fewest), self._streaming
-        start, collide, end = self._collision.operations(steps)
-        between = (Repeat((*stream, *collide), steps - 1),) * (steps > 1)
-        items = (*start, *between, *stream, *end) if self._model.time else ()
-        moving = sum(int(side.any(axis=1).sum()) for each in self._lattice.ports for side in each)
-        remarks = [f"the fields spread over {moving} moving ports, and some at rest"]
-        remarks += ["the medium is averaged over each cell"] * self._is_averaged
-        return Plan("walk", self.layout, Repeat(items), 2, steps, remarks=tuple(remarks))
-
-
-def _crossed(model: Model, axis: int, slots: list[Slot], profiles: Array) -> float:
-    """The most cells that a wave crosses along the axis, from a row of profiles for each place."""
-    some = profiles[:: -(-len(profiles) // _SPEED_SAMPLES)]
-    own = some @ slot_matrix(slots, axis, model.system.components)
-    speeds = np.linalg.eigvalsh(own[:, :, None] * model.system.matrices[axis] * own[:, None, :])
-    return float(np.abs(speeds).max()) * float(model.time / uniform_mesh(model.axes[axis]).width)
-
-
-def _extension(model: Model, axis: int, crossed: float) -> Extension:
-    """An axis with ends runs on its whole register, padded beyond the waves' reach if one is open.
-
-    A lone wall lies at an end of the register.
+    Interfaces along the axes are cheap to average over. For others that comes last.
     """
-    mesh, ends = uniform_mesh(model.axes[axis]), model.axes[axis].ends
-    if ends is None:
-        return Extension(mesh, mesh.cells)
-    if mesh.open:
-        # Dispersion spreads a front by the cube root of the cells crossed.
-        reach = math.ceil(min(crossed + 2 * crossed ** (1 / 3) + 1, 2.0 * MAX_CELLS))
-        mesh = replace(mesh, qubits=qubits_for(mesh.cells + reach))
-    length = 1 << mesh.qubits
-    return Extension(mesh, length, length - mesh.cells if mesh.open and ends[1] != "open" else 0)
+    formulas = [*(slot.profile for slot in slots), *model.medium.scales]
+    sharp = any(is_switch(node) or isinstance(node, Table) for node in nodes(*formulas))
+    finer = replace(model, axes=tuple(replace(axis, cells=2 * axis.cells) for axis in model.axes))
+    refines = may_refine and math.prod(axis.cells for axis in model.axes) <= _MOST_REFINED
+    refines &= model.has_surfaces or (sharp and len(model.axes) > 1)
 
+    def cut_cells(
+        sample: Callable[[Model, list[Slot], tuple[Array, ...]], Sampling], factor: int
+    ) -> Iterator[tuple[Callable[[], Walk], int]]:
+        on = model if factor == 1 else finer
+        if sharp and (starts := run_cells(formulas, list(map(uniform_mesh, on.axes)))):
+            yield (lambda: Walk(on, slots, sample(on, slots, starts))), factor
 
-def _source_radians(model: Model, meshes: Sequence[Mesh]) -> float:
-    """About the most that the sources turn the fields by, in the whole time."""
-    points = np.ix_(*(m.centre(np.linspace(0, m.cells - 1, _SOURCE_SAMPLES)) for m in meshes))
-    rate = 0.0
-    for coupling in model.system.couplings:
-        profile = 1.0 if coupling.profile is None else evaluate(coupling.profile, points)
-        strength = np.abs(np.nan_to_num(profile, posinf=0, neginf=0)).max()
-        rate += float(np.linalg.norm(coupling.matrix, 2) * strength)
-    return rate * float(model.time)
+    if sharp and not any(varies_smoothly(formulas, axis) for axis in range(len(model.axes))):
+        yield from cut_cells(averaged, 1)
+        yield from cut_cells(averaged, 2) if refines else ()
+        return
+    few = sharp and centres.values.size <= _FEW_MATERIALS * len(slots)
+    yield from cut_cells(halved, 1) if few else ()
+    if refines and few:
+        yield from cut_cells(halved, 2)
+    elif refines and (sampling := at_centres(finer, slots)):
+        yield partial(Walk, finer, slots, sampling), 2
+    yield from cut_cells(averaged, 1)

@@ -10,21 +10,23 @@ import numpy as np
 from hypq.ir.tables import PiecewiseTable
 from hypq.methods.media.materials import checked_values
 from hypq.methods.walk.slots import Slot
-from hypq.model.encoding import Mesh
+from hypq.model.encoding import Mesh, uniform_mesh
 from hypq.model.formula import Array, Constant, Formula, Table
 from hypq.model.system import Model
 
 _SAMPLES, _FEWEST_A_CELL, _MOST_A_CELL = 1 << 21, 2, 1 << 12
 
 
-def averaged(
-    model: Model, slots: Sequence[Slot], meshes: Sequence[Mesh], starts: tuple[Array, ...]
+def effective_medium(
+    model: Model, slots: Sequence[Slot], starts: tuple[Array, ...], by_halves: bool
 ) -> tuple[PiecewiseTable, tuple[Formula, ...]]:
     """Each slot's effective profile on the runs of cells, and the encoding's weights to match.
 
     Along the axes that a slot moves on d·ψ is continuous, so 1/d² is averaged, as springs in series
-    are. Across them ψ/d is, so d² is averaged, as in parallel.
+    are. Across them ψ/d is, so d² is averaged, as in parallel. `by_halves` makes few kinds of cell
+    instead: it takes each as one material, or as equal parts of two in series.
     """
+    meshes = [uniform_mesh(axis) for axis in model.axes]
     varying = [axis for axis, cells in enumerate(starts) if len(cells) > 1]
     room = (_SAMPLES / math.prod(map(len, starts))) ** (1 / max(1, len(varying)))
     count = int(np.clip(1 << max(0, int(math.log2(room))), _FEWEST_A_CELL, _MOST_A_CELL))
@@ -35,13 +37,20 @@ def averaged(
     ]
     shape = [n for pair in zip(starts, offsets, strict=True) for n in map(len, pair)]
     within = tuple(range(1, len(shape), 2))
+
+    def mean(values: Array, axes: tuple[int, ...]) -> Array:
+        if by_halves:
+            quartiles = np.quantile(values, [0.25, 0.75], axes, method="nearest", keepdims=True)
+            return np.asarray(quartiles.mean(axis=0))
+        return np.asarray(values.mean(axes, keepdims=True))
+
     profiles, weights = [], []
     for slot in slots:
         formulas = [slot.profile, model.medium.scales[slot.component]]
         d, scale = np.moveaxis(checked_values(model, formulas, points).reshape(*shape, 2), -1, 0)
-        along = tuple(within[axis] for axis in slot.axes)
-        in_series = 1 / np.mean(d**-2, along, keepdims=True)
-        field = in_series * np.mean(1 / (scale * d), along, keepdims=True)
+        along = within if by_halves else tuple(within[axis] for axis in slot.axes)
+        in_series = 1 / mean(d**-2, along)
+        field = in_series * mean(1 / (scale * d), along)
         profiles.append(_tidy(np.sqrt(in_series.mean(within))))
         weights.append(_tidy(profiles[-1] / field.mean(within)))
     formulas = [_formula(each, starts, meshes) for each in weights[: model.system.components]]

@@ -11,8 +11,8 @@ import numpy as np
 from hypq.ir.layout import Extension
 from hypq.ir.operations import Basis, Diagonal, RegionPhases
 from hypq.ir.regions import Region
+from hypq.ir.regions.tiles import tiles
 from hypq.ir.tables import PiecewiseTable
-from hypq.methods.media.materials import checked_values
 from hypq.methods.media.regions import extended_starts, switch_cells, varies_smoothly
 from hypq.methods.shapes import partition
 from hypq.model.encoding import Mesh
@@ -51,6 +51,13 @@ class ByTable:
         """The operation with a row of angles for each row of values."""
         return Diagonal(basis, PiecewiseTable(self.starts, angles).merged())
 
+    def in_regions(self, axes: Sequence[Extension]) -> ByRegion:
+        """A region for each distinct row of values."""
+        periods, shape = tuple(axis.period for axis in axes), self.values.shape
+        rows, kinds = np.unique(self.values.reshape(-1, shape[-1]), axis=0, return_inverse=True)
+        masks = (kinds.reshape(shape[:-1]) == kind for kind in range(len(rows)))
+        return ByRegion(tuple(Region(periods, tiles(self.starts, mask)) for mask in masks), rows)
+
 
 Coefficients = ByRegion | ByTable
 
@@ -68,7 +75,7 @@ def by_region(
     if pieces is None:
         return None
     regions, values = zip(*pieces, strict=True)
-    return ByRegion(regions, np.array(values))
+    return ByRegion(regions, np.array(values)) if np.isfinite(values).all() else None
 
 
 def by_table(cells: PiecewiseTable, axes: Sequence[Extension]) -> ByTable:
@@ -99,10 +106,3 @@ def run_cells(formulas: Sequence[Formula], meshes: Sequence[Mesh]) -> tuple[Arra
             cells = np.unique(near.clip(0, mesh.cells - 1))
         starts.append(cells)
     return tuple(starts) if math.prod(map(len, starts)) <= MAX_TABLE_CELLS else None
-
-
-def at_centres(
-    model: Model, formulas: Sequence[Formula], meshes: Sequence[Mesh], starts: tuple[Array, ...]
-) -> PiecewiseTable:
-    centres = [mesh.centre(cells) for mesh, cells in zip(meshes, starts, strict=True)]
-    return PiecewiseTable(starts, checked_values(model, formulas, centres))

@@ -161,7 +161,7 @@ def _alike(first: Array, second: Array) -> bool:
 
 def _spectrum(unitary: Array) -> tuple[Array, Array]:
     """Its eigenvectors and their angles."""
-    vectors = np.eye(len(unitary))
+    vectors: Array = np.eye(len(unitary))
     if not _alike(unitary, np.diag(unitary.diagonal())):
         from scipy.linalg import schur
 
