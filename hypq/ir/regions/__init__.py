@@ -73,11 +73,6 @@ class Region:
         """The positions whose neighbour, `step` further up the axis, is inside."""
         return self.shifted(axis, -step)
 
-    def reflected(self, axis: int) -> Region:
-        """The region with the axis reversed."""
-        period = self.periods[axis]
-        return self.pulled_back(axis, [Leg(range(period), period - 1, -1)])
-
     def pulled_back(self, axis: int, legs: Sequence[Leg]) -> Region:
         """The positions that the legs map into the region. In order, they span the new axis."""
         periods = (*self.periods[:axis], legs[-1].positions.stop, *self.periods[axis + 1 :])

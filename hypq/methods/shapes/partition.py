@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hypq.ir.regions.shapes import Shape, complement, intersection, misses, union
-from hypq.ir.regions.tiles import Tiles, tiles
+from hypq.ir.regions.shapes import Intersection, Shape, complement, intersection, misses, union
+from hypq.ir.regions.tiles import Box, Tiles, tiles
 from hypq.methods.shapes.conditions import replaced, shape_of, tops
 from hypq.methods.shapes.sampling import at_centres, run_starts
 from hypq.model.algebra import ONE, ZERO
@@ -68,14 +68,21 @@ def _cases(conditions: Sequence[Formula], meshes: Sequence[Mesh]) -> list[_Case]
             elif misses(outside, whole):
                 split.append((case, truths | {condition: ONE}))
             else:
-                split += [
-                    (inside, truths | {condition: ONE}),
-                    (outside, truths | {condition: ZERO}),
-                ]
+                split.append((_narrowed(case, shape, whole), truths | {condition: ONE}))
+                split.append(
+                    (_narrowed(case, complement(shape), whole), truths | {condition: ZERO})
+                )
         cases = split
         if len(cases) > MAX_PIECES:
             return None
     return cases
+
+
+def _narrowed(case: Shape, side: Shape, whole: Box) -> Shape:
+    """The intersection, without the parts of the case that the side implies, which cost gates."""
+    parts = case.parts if isinstance(case, Intersection) else (case,)
+    needed = (part for part in parts if not misses(intersection([side, complement(part)]), whole))
+    return intersection([*needed, side])
 
 
 def _kinds(tables: Sequence[Array]) -> Array | None:

@@ -24,6 +24,8 @@ from hypq.synthesis.regions.rearranging import SEARCHED_QUBITS, Move, add_moves,
 _FINALISTS = 2
 # A search about halves the price, and is not begun where this factor would not be enough.
 _MOST_GAIN = 2.5
+# Nor is it begun from a higher price than this, which a few dozen moves would hardly lower.
+_DEAREST_SEARCHED = 1200
 
 
 class _Folded(NamedTuple):
@@ -51,11 +53,12 @@ class TableTests:
         folded = _Folded(table)
         for axis in range(table.ndim):
             folded = min([folded, *_foldings(folded, axis)], key=self._rough_price)
-        if self._rough_price(folded) > _MOST_GAIN * rival:
+        rough = self._rough_price(folded)
+        if rough > _MOST_GAIN * rival:
             return
         function, folding = self._function(folded), self._folding(folded)
         yield self._test(folding, self._quick.careless(function, self._spare).oracle)
-        if len(function.qubits) > SEARCHED_QUBITS[-1]:
+        if len(function.qubits) > SEARCHED_QUBITS[-1] or rough > _DEAREST_SEARCHED:
             return
         finalists: list[tuple[Sequence[Move], Array]] = [((), function.values())]
         if len(function.qubits) in SEARCHED_QUBITS:
