@@ -81,7 +81,7 @@ def test_an_oracle_of_any_function_is_right_and_costs_its_price(objective):
     [
         ((1, 2), 4),
         ((37,), 6),
-        ((7, 12), 6),
+        ((7, 12), 4),
         ((3, 4, 5), 4),
         pytest.param((16, 16), 12, marks=SLOW),
         pytest.param((27, 20), 6, marks=SLOW),
@@ -115,7 +115,7 @@ def test_both_kinds_of_arithmetic_find_the_sign_at_every_position(periods):
     for degree in (1, 2, 2):
         terms = random_polynomial(random, periods, degree)
         quadric, negated = lowest_terms(terms, strict=True)
-        for test in by_arithmetic(quadric, grid_of(periods), periods, "cx"):
+        for test in by_arithmetic(quadric, grid_of(periods), periods, fourier=True):
             states = [
                 sum((s >> q & 1) << i for i, q in enumerate(test.reads))
                 for s in states_of(points, periods)

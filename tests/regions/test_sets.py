@@ -21,7 +21,7 @@ def test_random_regions_hold_the_right_positions(periods):
         region, indicator = random_region(random, periods, depth)
         expected = np.broadcast_to(indicator(everywhere), periods)
         assert (region.mask() == expected).all()
-        assert (region.is_empty, region.is_full) == (not expected.any(), expected.all())
+        assert (region.is_empty, (~region).is_empty) == (not expected.any(), expected.all())
 
 
 def test_positions_are_exact_where_64_bits_overflow():

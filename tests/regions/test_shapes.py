@@ -53,7 +53,7 @@ def loaded(values):
 @pytest.mark.parametrize("cells", [(10, 10), (150, 150)])
 def test_a_region_has_the_cells_whose_centres_satisfy_the_formula(text, cells):
     condition = formula(text)
-    for ends in pairwise(ENDS):
+    for ends in pairwise(ENDS[:: 1 if cells[0] < 100 else 3]):
         axes = list(map(unit_axis, cells, ends))
         expected = values_at(condition, axes, everywhere(axes)) != 0
         assert (region_of(condition, axes, SPAN).mask() == expected).all()

@@ -53,7 +53,7 @@ def random_region(random, periods, depth):
             (one | other, lambda p: f(p) | g(p)),
             (one ^ other, lambda p: f(p) ^ g(p)),
             (one - other, lambda p: f(p) & ~g(p)),
-            (one.beside(axis, cells), moved(lambda j: j + cells)),
+            (one.shifted(axis, -cells), moved(lambda j: j + cells)),
         ][random.integers(5)]
     if degree := int(random.integers(3)):
         terms = random_polynomial(random, periods, degree)

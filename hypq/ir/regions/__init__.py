@@ -50,10 +50,6 @@ class Region:
         """Whether it is known to be empty. Only quadrics that all but touch leave a doubt."""
         return shapes.misses(self.shape, tuple(map(range, self.periods)))
 
-    @property
-    def is_full(self) -> bool:
-        return (~self).is_empty
-
     def at(self, positions: Sequence[Array]) -> Array:
         """Whether each position is inside, for one array an axis. The arrays broadcast."""
         return np.broadcast_to(shapes.holds(self.shape, positions), np.broadcast(*positions).shape)
@@ -68,10 +64,6 @@ class Region:
         cut = cells % period
         legs = Leg(range(cut), period - cut, 1), Leg(range(cut, period), -cut, 1)
         return self.pulled_back(axis, legs) if cut else self
-
-    def beside(self, axis: int, step: int) -> Region:
-        """The positions whose neighbour, `step` further up the axis, is inside."""
-        return self.shifted(axis, -step)
 
     def pulled_back(self, axis: int, legs: Sequence[Leg]) -> Region:
         """The positions that the legs map into the region. In order, they span the new axis."""

@@ -33,10 +33,12 @@ from hypq.synthesis.regions.tables import TableTests
 _TABLE_TO_COMPARE, _LARGEST_TABLE = 18, 24
 # Tiles have a short description up to this many corners for each qubit of the grid.
 _CORNERS_A_QUBIT = 2
-# On a grid that can be simulated, a table has few spare qubits, and each work qubit must save this
-# share of a step's price. The step's shifts are taken to cost so much for each qubit of the grid.
-_SIMULATED_QUBITS, _FEW_SPARE = 16, 4
+# A grid of this many qubits can be simulated. There each work qubit must save the dearer share of
+# a step's price, whose shifts are taken to cost so much for each qubit of the grid.
+_SIMULATED_QUBITS = 16
 _DEAR_QUBIT, _CHEAP_QUBIT, _SHIFT_PRICE = 0.06, 0.002, 5
+# A table gains little from more spare qubits than its own less so many, or than these few.
+_UNSPLIT_QUBITS, _FEW_SPARE = 8, 4
 
 
 class Choice:
@@ -64,14 +66,20 @@ class Choice:
         has_table = qubits <= (_TABLE_TO_COMPARE if is_short else _LARGEST_TABLE)
         found: list[Predicate] = []
         if isinstance(shape, Quadric):
-            found += by_arithmetic(shape, self._grid, self._periods, self._objective)
+            # A simulator can do without the work qubits of adders, but not of Fourier arithmetic.
+            fourier = self._objective == "cx" and not self._is_small
+            found += by_arithmetic(shape, self._grid, self._periods, fourier)
         elif isinstance(shape, Intersection):
             found += [conjunction([self.best(part) for part in shape.parts])]
         elif is_short or not has_table:
             found += [self._sum_of_boxes(shape, is_short)]
         if has_table:
             rival = min((self._score(each)[0] for each in found), default=math.inf)
-            tests = TableTests(read, _FEW_SPARE if self._is_small else qubits, self._objective)
+            spare = max(qubits - _UNSPLIT_QUBITS, _FEW_SPARE)
+            # A large table is far quicker to expand if it never runs out of spare qubits.
+            tests = TableTests(
+                read, qubits if qubits > _SIMULATED_QUBITS else spare, self._objective
+            )
             found += tests.of(self._table(shape, read), rival)
         return min(found, key=self._score)
 
@@ -94,11 +102,8 @@ class Choice:
         for change, starts in cuts.items():
             runs = slab(len(across), axis, starts, self._periods[axis])
             factors = [factor for factor in (runs, change) if isinstance(factor, Tiles)]
-            terms.append(
-                conjunction(
-                    [self.best(f) if thorough else self._sum_of_boxes(f, False) for f in factors]
-                )
-            )
+            tests = [self.best(f) if thorough else self._sum_of_boxes(f, False) for f in factors]
+            terms.append(conjunction(tests))
         return parity(terms)
 
     def _at_least(self, axis: int, bound: int) -> Predicate:

@@ -190,7 +190,7 @@ def _remembered(
     def best(function: Function, spare: int) -> Priced:
         return min(options(function, spare), key=_PRICE)
 
-    # A function cannot use more spare qubits than this.
+    # More spare qubits than this are of no use, and would only split the cache.
     return lambda function, spare: best(function, min(spare, max(len(function.qubits) - 2, 0)))
 
 

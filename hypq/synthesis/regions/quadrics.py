@@ -10,7 +10,6 @@ from hypq.circuit.bits import trailing_zeros
 from hypq.circuit.builder import Builder
 from hypq.circuit.cost import cost
 from hypq.ir.regions.quadrics import Quadric
-from hypq.options import Objective
 from hypq.synthesis.arithmetic.phase_polynomial import add_parity_walk
 from hypq.synthesis.arithmetic.registers import add_multiple
 from hypq.synthesis.arithmetic.toffoli import negate
@@ -23,9 +22,9 @@ Registers = dict[int, range]
 
 
 def by_arithmetic(
-    quadric: Quadric, grid: Sequence[range], periods: Sequence[int], objective: Objective
+    quadric: Quadric, grid: Sequence[range], periods: Sequence[int], fourier: bool
 ) -> Iterator[Predicate]:
-    """The tests that may be the cheapest, given the qubits and the period of each axis."""
+    """The test by adders; and with `fourier`, that by phases too if it may take fewer CX."""
     axes = sorted(quadric.axes)
     reads = tuple(qubit for axis in axes for qubit in grid[axis])
     registers = dict(zip(axes, side_by_side(len(grid[axis]) for axis in axes), strict=True))
@@ -33,7 +32,7 @@ def by_arithmetic(
     bits = max(~low, high, 0).bit_length() + 1
     adders = _by_adders(quadric, registers, len(reads), bits).gate("quadric", _NOTE)
     yield Predicate(adders, reads)
-    if objective == "cx":
+    if fourier:
         constant, series = _parity_series(quadric, registers)
         if sum(max(bits - trailing_zeros(weight), 0) for _, weight in series) < cost(adders).cx:
             phases = _by_phases(constant, series, registers, len(reads), bits)
