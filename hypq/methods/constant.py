@@ -18,7 +18,12 @@ from hypq.methods.displacements import displacements
 from hypq.methods.extension import extended_layout
 from hypq.methods.generators import Structure, analyse_structure, paper_structure
 from hypq.methods.media.oscillators import with_mean_strengths
-from hypq.methods.media.stretch import MAX_STRETCHED_CELLS, axis_speeds, stretched_encoding
+from hypq.methods.media.stretch import (
+    MAX_STRETCHED_CELLS,
+    axis_speeds,
+    stretched_encoding,
+    stretched_meshes,
+)
 from hypq.model.encoding import Encoding, uniform_mesh
 from hypq.model.system import Model
 
@@ -75,13 +80,15 @@ def constant_problem(model: Model, paper: bool = False) -> Problem | None:
     if model.system.medium is None:
         encoding = Encoding(tuple(map(uniform_mesh, model.axes)), model.system.to_state)
         return _posed(model, encoding, [mesh.width for mesh in encoding.meshes], paper)
-    model, roots = with_mean_strengths(model), axis_speeds(model)
+    roots = axis_speeds(model)
     if roots is None or any(
         root.axes and axis.cells > MAX_STRETCHED_CELLS
         for axis, root in zip(model.axes, roots, strict=True)
     ):
         return None
-    return _posed(model, *stretched_encoding(model, roots), paper)
+    meshes, widths = stretched_meshes(model, roots)
+    model = with_mean_strengths(model, meshes)
+    return _posed(model, stretched_encoding(model, roots, meshes), widths, paper)
 
 
 def medium_refusal(model: Model, method: str, way_out: str, also: str = "") -> Diagnostic:

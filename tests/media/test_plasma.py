@@ -96,6 +96,22 @@ def test_a_magnetised_plasma_in_a_dielectric():
     assert relative(found, spectral(rates, initial, 0.3, 32)) < 1.5e-2
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"dt(E)": "(1 + x)*dt(E)", "dt(H)": "(1 + x)*dt(H)"},
+        {"dx(H) - J": "dx(H) + H/x - J", "time": "boundary x: H = 0\ntime", "x - 0.3": "x"},
+    ],
+    ids=["on a stretched mesh", "in a column"],
+)
+def test_an_edge_inside_a_cell_costs_little(changes):
+    text = PLASMA.format("36*(x < 0.41)").replace("cells 32", "cells 128")
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    assert hypq.compile_source(text, tolerance=3e-2).predicted_error < 3e-2
+
+
 def test_bound_charges_are_oscillators_too():
     text = PLASMA.replace("H, J", "H, J, P").replace("({})*E", "9*(x > 0.5)*E - (4 + x)*P")
     model = model_of(text + "dt(P) = J")

@@ -1,4 +1,4 @@
-"""Oscillators on equal cells, where the edge of a plasma may cut a cell.
+"""Oscillators on a mesh, where the edge of a plasma may cut a cell.
 
 A cell responds to a field with its mean of wp², so the strength that it is given is the root of
 that. With the value at its centre, it would hold all of the current or none.
@@ -7,14 +7,15 @@ that. With the value at its centre, it would hold all of the current or none.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from hypq.model.algebra import apply
 from hypq.model.averages import cell_averages
-from hypq.model.encoding import uniform_mesh
+from hypq.model.encoding import Mesh, uniform_mesh
 from hypq.model.formula import Apply, Formula, Table, is_switch, nodes
 from hypq.model.media.oscillators import divisor
 from hypq.model.quadrature import UnresolvedError
@@ -25,13 +26,16 @@ _MOST_CELLS = 1 << 16
 _DIGITS = 10
 
 
-def with_mean_strengths(model: Model) -> Model:
-    """The model with tables for the strengths that have edges, and for the couplings of those."""
+def with_mean_strengths(model: Model, meshes: Sequence[Mesh] | None = None) -> Model:
+    """The model with tables for the strengths that have edges, and for the couplings of those.
+
+    Without `meshes`, the cells are equal.
+    """
     system, medium = model.system, model.medium
     edged = {h for h in medium.strengths if _has_edges(h) and _cells(model, h) <= _MOST_CELLS}
     if not edged:
         return model
-    on_cells = cache(lambda formula: _root_mean_square(model, formula))
+    on_cells = cache(partial(_root_mean_square, meshes or list(map(uniform_mesh, model.axes))))
 
     def coupling(each: Coupling) -> Coupling:
         pairs = ({medium.strengths[j], medium.strengths[k]} for j, k in np.argwhere(each.matrix))
@@ -64,13 +68,15 @@ def _cells(model: Model, formula: Formula) -> int:
     return math.prod(model.axes[a].cells for a in formula.axes)
 
 
-def _root_mean_square(model: Model, formula: Formula) -> Table:
+def _root_mean_square(meshes: Sequence[Mesh], formula: Formula) -> Table:
     """With the sign of the mean, and with equal neighbours joined."""
     edges = [
-        uniform_mesh(axis if a in formula.axes else replace(axis, cells=1)).edges
-        for a, axis in enumerate(model.axes)
+        mesh.edges if a in formula.axes else mesh.edge(np.array([0, mesh.cells]))
+        for a, mesh in enumerate(meshes)
     ]
     means = cell_averages([formula, Apply("mul", (formula, formula))], edges).real
+    if not np.isfinite(means).all():
+        raise UnresolvedError
     values = np.copysign(np.sqrt(abs(means[..., 1])), means[..., 0])
     levels = np.round(values / (abs(values).max() or 1), _DIGITS)
     along = tuple(sorted(formula.axes))

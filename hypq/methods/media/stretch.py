@@ -92,8 +92,8 @@ def axis_speeds(model: Model) -> list[Formula] | None:
     return roots
 
 
-def stretched_encoding(model: Model, roots: Sequence[Formula]) -> tuple[Encoding, list[Fraction]]:
-    """The encoding on which the system is uniform, and each axis's cell width in ξ."""
+def stretched_meshes(model: Model, roots: Sequence[Formula]) -> tuple[list[Mesh], list[Fraction]]:
+    """The meshes of equal travel times, and each axis's cell width in ξ."""
     meshes, steps = [], []
     for number, (axis, root) in enumerate(zip(model.axes, roots, strict=True)):
         if root.axes:
@@ -103,6 +103,11 @@ def stretched_encoding(model: Model, roots: Sequence[Formula]) -> tuple[Encoding
         else:
             meshes.append(uniform_mesh(axis))
             steps.append(meshes[-1].width)
+    return meshes, steps
+
+
+def stretched_encoding(model: Model, roots: Sequence[Formula], meshes: Sequence[Mesh]) -> Encoding:
+    """The encoding on those meshes, in which the system is uniform."""
     scales = model.medium.scales
     factors = Factors(Samples(model.axes, [*scales, *roots]))
     weights = {}
@@ -114,7 +119,7 @@ def stretched_encoding(model: Model, roots: Sequence[Formula]) -> tuple[Encoding
         weights[scale] = _harmonic(model, weight, meshes)
     varying = any(weight.axes for weight in weights.values())
     chosen = tuple(weights[scale] for scale in scales) if varying else None
-    return Encoding(tuple(meshes), model.system.to_state, chosen), steps
+    return Encoding(tuple(meshes), model.system.to_state, chosen)
 
 
 def _harmonic(model: Model, weight: Formula, meshes: Sequence[Mesh]) -> Formula:

@@ -14,6 +14,7 @@ from functools import cache, partial
 
 from hypq.diagnostics import Diagnostic
 from hypq.methods.constant import constant_problem
+from hypq.methods.media.oscillators import with_mean_strengths
 from hypq.methods.media.regions import varies_smoothly
 from hypq.methods.scheme import Scheme, Steps
 from hypq.methods.walk.coefficients import MAX_TABLE_CELLS, run_cells
@@ -38,6 +39,7 @@ def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
     if options.order not in (None, 2):
         message = f"the walk has order 2, not {options.order}"
         return Diagnostic(model.places.equations, message, "drop --order")
+    model = with_mean_strengths(model)
     slots = slots_of(model)
     if (sampling := at_centres(model, slots)) is None:
         return Diagnostic(

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
@@ -47,7 +47,10 @@ def oscillator_system(
     factors = Factors(Samples(axes, coefficients), by_values=True)
     terms, strengths = collected(terms, factors), _Strengths(factors, names)
 
+    materials: set[Formula] = set()
+
     def solve(rescaling: Rescaling) -> System:
+        materials.update(*rescaling.exponents.scales, *rescaling.exponents.rows)
         sources = [rescaling.source(term) for term in terms if term.derivative is None]
         rows = own_rows(coefficient_matrices(rescaling.core, len(names), len(axes))[0])
         balanced = strengths.balance(sources, rows, oscillators(terms))
@@ -57,11 +60,20 @@ def oscillator_system(
     system = rescaled_system(derivatives, factors, len(axes), span, names, solve)
     ones = (ONE,) * len(names)
     medium = system.medium or Medium(ones, (ones,) * len(axes), span)
-    powers = of_state(strengths.powers, system.to_state, span, names)
-    found = tuple(map(strengths.formula, powers))
-    divisors = (h if strengths.stays_positive(h) else divisor(h) for h in found)
-    scales = tuple(map(factors.shared, map(partial(apply, "div"), medium.scales, divisors)))
-    return replace(system, medium=replace(medium, scales=scales, strengths=found))
+    scales, found = [], []
+    for scale, powers in zip(
+        medium.scales, of_state(strengths.powers, system.to_state, span, names), strict=True
+    ):
+        # What an oscillator takes over from the medium's weights is no part of its strength.
+        borrowed = {factor: power for factor, power in powers.items() if factor in materials}
+        own = strengths.formula(combined([(powers, 1), (borrowed, -1)]))
+        whole = [
+            own if strengths.stays_positive(own) else divisor(own),
+            strengths.formula(borrowed),
+        ]
+        scales.append(factors.shared(apply("div", scale, product(whole))))
+        found.append(own)
+    return replace(system, medium=replace(medium, scales=tuple(scales), strengths=tuple(found)))
 
 
 def divisor(strength: Formula) -> Formula:
