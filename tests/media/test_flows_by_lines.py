@@ -74,6 +74,7 @@ def test_a_vortex_that_is_undefined_at_a_cell_centre():
     assert emulated_error(lines, square(33, text), solution) < 2e-2
 
 
+@pytest.mark.slow
 def test_the_text_stirs_a_box():
     program = hypq.compile_source(square(8, STIRRED), method="lines", tolerance=0.1)
     assert error_of(result_of(program), IN_A_BOX, samples=4) < 0.1

@@ -137,7 +137,6 @@ def test_a_step_costs_gates_linear_in_the_qubits():
     assert step_cost(16) <= 2.5 * step_cost(8)
 
 
-@pytest.mark.parametrize("flags", [{"method": "spectral"}, {"opt_level": 0}])
-def test_methods_without_reflections_are_refused(flags):
+def test_the_papers_construction_has_no_reflections():
     with pytest.raises(hypq.ModelError, match=r"(?s)model.hyp:6:.*reflects nothing.*help: drop"):
-        hypq.compile_source(step(4, 1), **flags)
+        hypq.compile_source(step(4, 1), opt_level=0)

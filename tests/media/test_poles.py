@@ -97,6 +97,7 @@ def test_the_flux_as_a_field_in_any_units():
     assert emulated_error(layers, text, solution) < 1e-2
 
 
+@pytest.mark.slow
 def test_a_cylinder_with_a_flow_along_its_axis():
     number, time = 2 * np.pi, 0.25
     rate = np.hypot(K, number)
@@ -156,7 +157,7 @@ def test_a_mode_that_turns_round_the_axis():
 def test_the_text_gives_a_spherical_wave_that_leaves():
     ends = BURST.replace("r: v = 0", "r.low: v = 0\nboundary r.high: open")
     program = hypq.compile_source(radial("dr(v) + 2*v/r", 32, ends), tolerance=5e-2)
-    assert not [each for each in program.warnings if "cannot be predicted" not in each.message]
+    assert not program.warnings
     assert error_of(result_of(program), burst(0.25, 40)) < 5e-2
 
 
