@@ -15,8 +15,12 @@ from tests.random_models.problem import (
     Term,
     held_at_zero,
 )
+from tests.random_models.scenes import KINDS, draw_scene, draw_scene_system, reflections
 from tests.random_models.spelling import model_text
 from tests.random_models.systems import draw_system, pick
+
+# From this seed on, a problem has a scene. Earlier seeds draw what they always have.
+FIRST_SCENE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -32,9 +36,11 @@ class Drawn:
         The tolerance is 3e-2 or less. The data, the medium and the potential have no jump, and
         the data goes round a periodic axis or is under 1e-3 at the ends. The medium is flat at
         open ends. There are 8 cells to the shortest wave of 1% or more in the solution, the
-        background and the weights.
+        background and the weights. There is no scene.
         """
         problem = self.problem
+        if problem.scene:
+            return False
         others = [*problem.background, *problem.observables.values()]
         for a, axis in enumerate(problem.axes):
             waves = max([problem.bandwidth(a), *(each.shapes[a].bandwidth() for each in others)])
@@ -51,6 +57,8 @@ class Drawn:
 
 def draw(seed):
     rng = np.random.default_rng(seed)
+    if seed >= FIRST_SCENE:
+        return draw_with_scene(rng)
     # A gentle draw aims at being well resolved, though only the rule says whether it is.
     gentle = rng.random() < 0.39
     dimensions = pick(rng, [1, 2, 3], [97, 3, 0] if gentle else [87, 11, 2])
@@ -85,6 +93,49 @@ def draw(seed):
     for k in range(pick(rng, [0, 1, 2, 3], [2, 4, 3, 1])):
         problem.observables[f"o{k}"] = draw_observable(rng, problem, gentle)
     return Drawn(problem, model_text(rng, problem), draw_flags(rng, problem, gentle))
+
+
+def draw_with_scene(rng):
+    kind = pick(rng, list(KINDS), list(KINDS.values()))
+    length, is_smooth = pick(rng, [1, 1, 2, 0.03, 1200]), kind in ("flow", "smooth")
+    system = draw_scene_system(rng, kind, length)
+    axes = []
+    for a in range(2):
+        walls = reflections(system, [a]) if kind == "surface" else mirrors(system, a)
+        ends = tuple(pick(rng, [*walls, "open"]) for _ in range(2))
+        periodic = kind == "flow" or rng.random() < (0.2 if kind == "surface" else 0.55)
+        size, cells = length * pick(rng, [1, 1, 1, 2]), pick(rng, [16, 24, 32, 64], [2, 1, 8, 1])
+        axes.append(Axis(size * pick(rng, [0, -0.5]), size, cells, None if periodic else ends))
+    crossing = min(
+        axis.length / fastest(system, matrix)
+        for axis, matrix in zip(axes, system.matrices, strict=True)
+    )
+    problem = Problem(
+        system, axes, rounded(rng.uniform(0.15, 0.3 if is_smooth else 0.5) * crossing)
+    )
+    problem.scene = draw_scene(rng, kind, system)
+    if len(set(system.groups)) > 1:
+        problem.powers = pick(rng, [(0, 1), (0, 1), (1, 0), (1, 1), (-1, 1)])
+    middle = 0.5 if is_smooth else 0.27
+    shapes = tuple(
+        Shape(between(rng, c - 0.03, c + 0.03), between(rng, 0.08, 0.13)) for c in (middle, 0.5)
+    )
+    problem.wave = [Term(draw_wave(rng, problem, True)[0].vector, shapes)]
+    if rng.random() < 0.15:
+        level = draw_background(rng, problem)
+        signs = np.array(problem.scene.obstacle.signs if problem.scene.obstacle else 1)
+        if all(
+            not any(s.waves for s in t.shapes) and (t.vector * signs == t.vector).all()
+            for t in level
+        ):
+            problem.background = level
+    if not problem.background:
+        problem.damping = pick(rng, [0, 0.3], [9, 1])
+    for k in range(pick(rng, [0, 1, 2])):
+        problem.observables[f"o{k}"] = draw_observable(rng, problem, True)
+    method = {"method": "spectral" if is_smooth else "walk"}
+    flags = pick(rng, [{}, method, {"tolerance": 0.1}, {"tolerance": 0.03}], [2, 1, 3, 2])
+    return Drawn(problem, model_text(rng, problem), flags)
 
 
 def rounded(value):

@@ -1,5 +1,6 @@
 """A drawn problem, as numbers. Positions run from 0 to 1 along each axis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -60,6 +61,32 @@ class Coefficient:
 
     def __call__(self, s):
         return np.array(self.levels)[np.searchsorted(self.cuts, s)] + self.height * self.shape(s)
+
+
+@dataclass(frozen=True)
+class Plane:
+    """A function of the positions X and Y, as text and as code. `kind` names it in the log."""
+
+    kind: str
+    text: str
+    values: Callable
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """`signs` is the reflection on every face of the region."""
+
+    region: Plane
+    signs: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What varies over a plane: a medium, an obstacle, or a flow in axis lengths per `time`."""
+
+    medium: Plane | None = None
+    obstacle: Obstacle | None = None
+    flow: tuple[Plane, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -134,6 +161,21 @@ class Problem:
     medium: Coefficient | None = None
     powers: tuple[int, int] = (1, 1)
     observables: dict[str, Observable] = field(default_factory=dict)
+    scene: Scene | None = None
+
+    def density_on(self, points):
+        """`density` on the product of each axis's points, with the scene's medium."""
+        if self.scene and self.scene.medium:
+            factor = self.scene.medium.values(*np.ix_(*points))
+            return factor[..., None] ** np.array(self.powers)[self.system.groups]
+        return np.expand_dims(self.density(points[0]), tuple(range(1, len(points))))
+
+    def clear(self, points):
+        """Whether each of those points is outside the obstacle, as an array [jx, …, 1]."""
+        solid = np.zeros([len(each) for each in points], bool)
+        if self.scene and self.scene.obstacle:
+            solid |= self.scene.obstacle.region.values(*np.ix_(*points))
+        return ~solid[..., None]
 
     def density(self, s):
         """The medium's factor on the mass of each component, at positions on the first axis."""

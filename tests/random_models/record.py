@@ -22,6 +22,9 @@ def traits(problem):
         "source": problem.system.source.any(),
         "walls": any(end != "open" for end in ends),
     }
+    if scene := problem.scene:
+        present |= {each.kind: True for each in (scene.medium, *scene.flow) if each}
+        present |= {f"obstacle {scene.obstacle.region.kind}": True} if scene.obstacle else {}
     return [f"{len(problem.axes)}-D", problem.system.name, *(k for k, v in present.items() if v)]
 
 

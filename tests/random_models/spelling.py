@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from tests.random_models.problem import held_at_zero
+from tests.random_models.problem import Scene, held_at_zero
 from tests.random_models.systems import AXES, pick
 
 
@@ -83,8 +83,19 @@ def equation_lines(problem):
     if problem.potential:
         yield f"let V = ({coefficient(problem.potential)})/{number(problem.time)}"
         rates.append("i*V")
+    scene = problem.scene or Scene()
+    if scene.medium:
+        yield f"let medium = {scene.medium.text}"
+    for x, axis, speed in zip(AXES, problem.axes, scene.flow, strict=False):
+        yield f"let w{x} = ({speed.text})*{number(axis.length / problem.time)}"
+    if scene.obstacle:
+        odd = held_at_zero(scene.obstacle.signs, sum(map(abs, problem.system.matrices)))
+        zeros = ", ".join(f"{problem.system.components[k]} = 0" for k in odd)
+        yield f"obstacle {scene.obstacle.region.text}: {zeros}"
     for equation in problem.system.equations:
-        if not problem.medium:
+        if scene.flow:
+            equation = re.sub(r"dt\((\w+)\)", r"(dt(\1) + wx*dx(\1) + wy*dy(\1))", equation)
+        if not (problem.medium or scene.medium):
             equation = re.sub(r"/\{\d}|\{\d}\*", "", equation)
         if rates:
             equation = re.sub(r"dt\((\w+)\)", rf"(dt(\1) + ({' + '.join(rates)})*\1)", equation)

@@ -9,7 +9,7 @@ from functools import cache, reduce
 
 import numpy as np
 
-from tests.random_models.oracle import fourier, galerkin, rays
+from tests.random_models.oracle import fourier, galerkin, rays, volumes
 from tests.random_models.oracle.scaled import Scaled, evaluate
 
 # What rounding may cost, as a part of the wave and as a part of the background.
@@ -70,6 +70,8 @@ class Quadrature:
 
 
 def solver_for(problem):
+    if problem.scene:
+        return volumes
     if not problem.medium and not problem.potential:
         return fourier
     bare = len(problem.axes) == 1 and not problem.potential and not problem.system.source.any()
@@ -89,7 +91,7 @@ def quadrature_for(scaled, solution, edges, level):
     orders = {1: (8, 10), 2: (7, 8), 3: (5, 6)}[len(edges)]
     if problem.background and len(edges) == 3:
         orders = (7, 8)
-    return Quadrature(edges, breaks, orders[level])
+    return Quadrature(edges, breaks, 2 if problem.scene else orders[level])
 
 
 def at_level(scaled, solver, edges, level):
@@ -97,10 +99,11 @@ def at_level(scaled, solver, edges, level):
     problem = scaled.problem
     solution = solver.solve(scaled, level)
     rule = quadrature_for(scaled, solution, edges, level)
-    start = evaluate(scaled.wave, rule.points)
+    clear = problem.clear(rule.points)
+    start = evaluate(scaled.wave, rule.points) * clear
     wave = solution.values(rule.points) * np.exp(-problem.damping)
-    background = evaluate(scaled.background, rule.points) + np.zeros(start.shape)
-    density = np.expand_dims(problem.density(rule.points[0]), tuple(range(1, len(edges))))
+    background = evaluate(scaled.background, rule.points) * clear + np.zeros(start.shape)
+    density = problem.density_on(rule.points)
     moving, steady, initial = (
         rule.integral(density * np.abs(each) ** 2).sum()
         for each in (start, background, start + background)
