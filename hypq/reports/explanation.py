@@ -65,6 +65,9 @@ def _system(model: Model) -> Iterator[str]:
         listed = ", ".join(_number(speed, np.abs(speeds).max()) for speed in speeds)
         yield f"along {axis.name}, speeds {listed}; the matrix is"
         yield from _matrix(matrix)
+    for flow in system.flows:
+        yield f"a flow along {model.axes[flow.axis].name}, whose speed multiplies"
+        yield from _matrix(flow.matrix)
     for coupling in system.couplings:
         yield f"a source{' that varies in space' * (coupling.profile is not None)}, i times"
         yield from _matrix(coupling.matrix)
@@ -106,6 +109,10 @@ def _pieces(node: Node, axes: list[str]) -> Iterator[str]:
             for item in node.items:
                 yield from _pieces(item, axes)
             yield from [f")^{node.times}"] * (node.times > 1)
+        case Shift() if node.profile is not None:
+            yield f"shear[{axes[node.axis]}|{','.join(axes[a] for a in sorted(node.varies_along))}]"
+        case Phase() if node.profile is not None:
+            yield f"phase[{','.join(axes[a] for a in sorted(node.varies_along))}]"
         case Shift():
             yield f"{axes[node.axis]}[{_amounts(node.amounts)}]"
         case Phase():

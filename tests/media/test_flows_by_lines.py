@@ -2,24 +2,11 @@
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
 
 import hypq
 from hypq.methods import lines
 from tests.media.emulated import emulated_error, order
-from tests.support.media import error_of, result_of
-
-
-def carried(velocity, data, time):
-    def solution(x, y):
-        def back(_, points):
-            return -np.ravel(velocity(*points.reshape(2, -1)))
-
-        start = np.ravel([x, y])
-        end = solve_ivp(back, (0, time), start, rtol=1e-7, atol=1e-9, t_eval=[time]).y
-        return data(*end.reshape(2, *x.shape))
-
-    return solution
+from tests.support.media import carried, error_of, result_of
 
 
 def square(cells, rest):

@@ -37,6 +37,7 @@ CASES = {
     "reservoir": (reservoir, PIPE, {"source": 1}, 0.05),
     "stretched reservoir": (reservoir, PIPE, GRADED | {"time": 0.75}, 0.05),
     "spectral": (spectral, PIPE, {"source": 1}, 0.01),
+    "split-step": (spectral, PIPE, {"density": "(2 + cos(2*pi*x))", "source": 1}, 0.01),
     "fast-forward": (fast_forward, TURNING, {"source": 1}, 0.01),
     "layers": (layers, PIPE, layered(0.5) | {"time": 0.75}, 0.03),
     "lines": (lines, PIPE, {"source": 1}, 0.05),

@@ -54,6 +54,21 @@ def departure(speed, points, time):
     return np.interp(earlier % clock[-1], clock, edges)
 
 
+def carried(velocity, data, time):
+    """The data at the foot of each characteristic of a flow in the plane."""
+    from scipy.integrate import solve_ivp
+
+    def solution(x, y):
+        def back(_, points):
+            return -np.ravel(velocity(*points.reshape(2, -1)))
+
+        start = np.ravel([x, y])
+        end = solve_ivp(back, (0, time), start, rtol=1e-7, atol=1e-9, t_eval=[time]).y
+        return data(*end.reshape(2, *x.shape))
+
+    return solution
+
+
 def sound(density, modulus, pressure, ends, time, cells, mass=lambda *x: 0):
     """dt(p)/K + div(v) + i·m·p/K = 0 = rho·dt(v) + grad(p) - i·m·rho·v on the unit box.
 
