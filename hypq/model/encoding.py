@@ -59,10 +59,11 @@ def coarsened(mesh: Mesh, shift: int) -> Mesh:
     """The mesh with each run of 2^shift cells joined; the last run may be short."""
     if not shift:
         return mesh
-    starts = np.arange(0, mesh.cells, 1 << shift)
-    even = mesh.stretched is None and mesh.cells % (1 << shift) == 0
-    edges = None if even else mesh.edge(np.append(starts, mesh.cells))
-    return replace(mesh, cells=len(starts), qubits=qubits_for(len(starts)), stretched=edges)
+    cells, rest = -(-mesh.cells >> shift), mesh.cells % (1 << shift)
+    edges = None
+    if mesh.stretched is not None or rest:
+        edges = mesh.edge(np.append(np.arange(cells) << shift, mesh.cells))
+    return replace(mesh, cells=cells, qubits=qubits_for(cells), stretched=edges)
 
 
 def qubits_for(states: int) -> int:

@@ -24,6 +24,8 @@ _MOST_CELLS, _MOST_WORK = 1 << 14, 1.5e8
 _SPAN, _FEWEST_CELLS = 4, 8
 # Above this error, a scheme has not begun to converge.
 _CONVERGING = 0.3
+# The usual factor of a grid convergence index, since errors fall unevenly.
+_SAFETY = 1.25
 
 
 def extrapolated(
@@ -46,7 +48,7 @@ def extrapolated(
     # A term of low order may not show yet, so the order is at most the one that must prevail.
     # The cells that a jump cuts give 1/2.
     order = min(max(order, 0.0), 0.5 if _has_jumps(model) else min(plan.order or 2, 2))
-    error = (estimate.error + estimator.uncertainty(plan)) / factor**order
+    error = _SAFETY * (estimate.error + estimator.uncertainty(plan)) / factor**order
     cells = tuple(mesh.cells for mesh in plan.layout.encoding.meshes)
     return replace(candidate, estimate=Estimate(error, estimate.sensitivity), measured_on=cells)
 

@@ -18,11 +18,12 @@ from hypq.selection.norms import Estimate
 from hypq.selection.series import shortened
 from hypq.selection.steps import fewest_steps
 from hypq.selection.truncation import with_short_tables
-from hypq.selection.working_grid import Bands, spanning_bands, steps_on, widened
+from hypq.selection.working_grid import Bands, rough_cx, spanning_bands, steps_on, widened
 
 # What steps over every cell cannot match a working grid that has this many times fewer points.
 _COARSE = 16
 _MORE_STEPS = 1.15
+_WORTH_BUILDING = 1.2
 
 _Family = Callable[[int], Plan]
 
@@ -37,7 +38,11 @@ def tune(
                 (tuner.add_if_it_meets if scheme.refines else tuner.add)(scheme)
         if tuner.has_working_grid(_COARSE):
             break
-    return [candidate for plan in tuner.plans for candidate in tuner.candidates(plan)]
+    found = [candidate for plan in tuner.plans for candidate in tuner.candidates(plan)]
+    rough = {
+        c: rough_cx(c.plan) for c in found if _mixes_modes(c.plan) and not tuner.misses(c.plan)
+    }
+    return [c for c in found if rough.get(c, 0) <= _WORTH_BUILDING * min(rough.values(), default=0)]
 
 
 class _Tuner:

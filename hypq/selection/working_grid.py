@@ -9,7 +9,7 @@ import numpy as np
 
 from hypq.ir.operations import Phase, Shift
 from hypq.ir.plan import Plan
-from hypq.ir.profiles import profile_values
+from hypq.ir.profiles import Series, profile_values
 from hypq.methods.scheme import Steps
 from hypq.selection.bands import MAX_BAND_QUBITS, narrowest_bands
 from hypq.selection.working_modes import WorkingModes
@@ -60,6 +60,17 @@ def steps_on(plan: Plan, steps: Steps) -> Steps:
             size *= math.pi * layout.working_shape[op.axis] / layout.axes[op.axis].period
         radians = max(radians, size)
     return steps._replace(usual=max(steps.fewest, min(steps.usual, math.ceil(radians))))
+
+
+def rough_cx(plan: Plan) -> float:
+    """About the CX of a plan whose profiles are series: enough to tell which are worth building."""
+    qubits, total = plan.layout.working_qubits, 0
+    for op, uses in plan.uses.items():
+        assert isinstance(op, Shift | Phase)
+        terms = len(op.profile.masks) if isinstance(op.profile, Series) else 1
+        transforms = sum(qubits[axis] ** 2 for axis in op.varies_along)
+        total += uses * (2 * terms * (qubits[op.axis] if isinstance(op, Shift) else 1) + transforms)
+    return total
 
 
 def _fits(modes: WorkingModes, bands: Bands) -> bool:

@@ -125,7 +125,8 @@ def test_a_check_that_is_skipped_for_its_size_says_so(monkeypatch):
     assert "within the tolerance" not in repr(program)
 
 
-def test_an_error_that_cannot_be_predicted_is_a_warning():
+def test_an_error_that_cannot_be_predicted_is_a_warning(monkeypatch):
+    monkeypatch.setattr("hypq.selection.extrapolation._MOST_WORK", 0)
     text = ROOM.replace("K = 4", "K = if x < 0 then 4 else 1").replace("cells 8", "cells 2^14")
     program = hypq.compile_source(text, validate=False)
     assert program.predicted_error is None

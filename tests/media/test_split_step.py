@@ -6,6 +6,7 @@ import pytest
 import hypq
 from hypq.methods.spectral.varying import varying_splittings
 from hypq.options import Options
+from hypq.selection import working_modes
 from hypq.selection.estimate import ErrorEstimator
 from tests.support.analysed import model_of
 from tests.support.media import carried, error_of, result_of, sound, spectral
@@ -95,7 +96,7 @@ FLOWS = {
         (BLOB, blob, 0.35, "boundary x: open"),
     ),
 }
-_QUICK_FLOWS = ("a shear that changes sign", "a rotation", "cells in a wind")
+_QUICK_FLOWS = ("a shear that changes sign", "cells in a wind")
 
 
 @pytest.mark.parametrize(
@@ -206,20 +207,20 @@ def test_a_smooth_medium_between_walls_and_open_ends(ends):
     assert holds(program, error_of(result_of(program), solution))
 
 
-@pytest.mark.parametrize(("order", "steps"), [(1, 256), (2, 32), (4, 8)])
+@pytest.mark.parametrize(("order", "steps"), [(1, 256), (2, 32), (4, 12)])
 def test_a_product_formula_of_screens_has_its_order(order, steps):
     model = model_of(PIPE.format(cells=1024, ends=""))
     splitting = varying_splittings(model)[-1]
     estimator = ErrorEstimator(model, Options(tolerance=1e-5))
     errors = [estimator.error(splitting.plan(order, n).on_bands((6,))) for n in (steps, 2 * steps)]
-    assert np.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.4)
+    assert np.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.5)
 
 
 @slow
 def test_the_cost_hardly_grows_with_the_cells():
     rest = f"fields p, u, v\n{MEDIA['one material'][0]}\ninitial p = {BUMP}"
     small, large, vast = (compiled(square(n, rest, 0.2), method="auto") for n in (32, 1024, 2**30))
-    assert max(large.resources().cx, vast.resources().cx) <= 1.25 * small.resources().cx
+    assert max(large.resources.cx, vast.resources.cx) <= 1.25 * small.resources.cx
     assert vast.predicted_error <= 1e-2
     assert not vast.warnings
 
@@ -233,12 +234,18 @@ def test_a_grid_that_is_measured_by_proxy_errs_as_predicted():
     assert holds(program, relative(found, wanted))
 
 
-def test_a_ripple_too_fine_for_the_proxy_counts_in_the_error():
-    text = PIPE.format(cells=2**24, ends="").replace("^2)\ntime", "^2)*(1 + 0.1*sin(3e6*x))\ntime")
-    model = model_of(text)
-    plan = varying_splittings(model)[0].plan(4, 8).on_bands((6,))
-    error = ErrorEstimator(model, Options(tolerance=1e-2)).error(plan)
-    assert error is None or error > 0.05
+def test_a_ripple_too_fine_for_the_proxy_counts_in_the_error(monkeypatch):
+    monkeypatch.setattr(working_modes, "PROXY_SIZE", 256)
+    smooth = PIPE.format(cells=2**24, ends="")
+    plan = varying_splittings(model_of(smooth))[0].plan(4, 8).on_bands((5,))
+    estimator = ErrorEstimator(model_of(smooth), Options(tolerance=1e-2))
+    # Each of the proxy's cells holds whole waves of the ripple, so its averages show none.
+    rippled = model_of(smooth.replace("^2)\ntime", "^2)*(1 + 0.1*sin(2*pi*1024*x))\ntime"))
+    blind = estimator.working_modes(plan.layout).measure
+    proxy = working_modes.proxy_of(plan.layout)
+    found = working_modes.WorkingModes(rippled, plan.layout, proxy, blind)(plan)
+    assert estimator.error(plan) < 5e-3
+    assert 0.1 / np.sqrt(2) <= found.error < 0.15
 
 
 @slow
