@@ -24,6 +24,7 @@ from hypq.model.media.factors import product
 from hypq.model.media.samples import Samples
 from hypq.model.quadrature import UnresolvedError
 from hypq.model.realness import has_real_fields
+from hypq.model.solids.cells import solid_cells, union
 from hypq.model.system import Integral, Mean, Model, Observable, Share
 from hypq.observables import continuous
 from hypq.observables.reconstruction import can_reconstruct
@@ -157,7 +158,7 @@ class _Predictor:
         """The integral's weights on the state variables."""
         weights = continuous.mixed(np.linalg.inv(self._model.system.to_state).T, integral.weights)
         inverses = [Apply("div", (ONE, scale)) for scale in self._model.medium.scales]
-        return continuous.scaled(weights, inverses)
+        return continuous.off_poles(self._model, continuous.scaled(weights, inverses))
 
     @cached_property
     def _energy(self) -> float:
@@ -171,6 +172,9 @@ class _Predictor:
             return None
         assert self._design.preparation is not None
         end = emulate(plan, initial_state(self._model, self._encoding))
+        if self._model.obstacles:
+            solid = union(obstacle.region for obstacle in self._model.obstacles)
+            end = end * ~solid_cells(solid, self._encoding.meshes)[..., None]
         return self._state(self._encoding, end, self._design.preparation.norm)
 
     @cached_property

@@ -17,6 +17,7 @@ from hypq.model.flows.walls import with_continuous_images
 from hypq.model.names.resolver import Resolver
 from hypq.model.names.symbols import Symbol, declare, line_of
 from hypq.model.solids.contents import emptied
+from hypq.model.solids.weights import with_finite_weights
 from hypq.model.statements.boundaries import read_boundaries, with_ends
 from hypq.model.statements.declarations import declare_values
 from hypq.model.statements.defines import overrides
@@ -98,6 +99,7 @@ def analyse(
         assert system is not None and time is not None
         model = Model(_name(syntax), axes, fields, system, initial, time, observables, places)
         model, faults = emptied(replace(with_continuous_images(model), obstacles=obstacles))
+        model = with_finite_weights(model)
         scope.diagnostics += faults
         if _is_sound(scope):
             scope.diagnostics += review(scope, statements, model, terms, conditions)

@@ -10,6 +10,7 @@ from hypq.model.algebra import ONE, ZERO
 from hypq.model.averages import cell_averages
 from hypq.model.formula import Apply, Array, Constant, Formula, is_zero
 from hypq.model.media.factors import product, total
+from hypq.model.media.poles import distance
 from hypq.model.system import Model
 
 _BOXES = 1 << 9
@@ -34,6 +35,21 @@ def energy(model: Model, fields: Sequence[Formula], weight: Formula = ONE) -> co
 def state_of(model: Model, fields: Sequence[Formula]) -> list[Formula]:
     """The state variables, whose squared norm is the energy density."""
     return scaled(mixed(model.system.to_state, fields), model.medium.scales)
+
+
+def off_poles(model: Model, formulas: Sequence[Formula]) -> list[Formula]:
+    """The formulas, but zero within a quarter of a cell of each pole.
+
+    A weight on the state may go as 1/distance there. Its square then has about the integral that
+    the cells' centres give it.
+    """
+    clear: list[Formula] = [
+        Apply("lt", (Constant(0.25 / model.axes[pole.axis].cells), distance(pole, model.axes)))
+        for pole in model.medium.poles
+    ]
+    for condition in clear:
+        formulas = [f if is_zero(f) else Apply("if", (condition, f, ZERO)) for f in formulas]
+    return list(formulas)
 
 
 def mixed(matrix: Array, formulas: Sequence[Formula]) -> list[Formula]:

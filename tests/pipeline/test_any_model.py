@@ -4,6 +4,7 @@ HYPQ_MODELS=2000 runs that many seeds. A seed that has failed stays in FOUND.
 """
 
 import os
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,11 +13,13 @@ from scipy.linalg import sqrtm
 
 import hypq
 from hypq.reports.verification import verify
+from tests.random_models.draw import FIRST_SCENE, draw
 from tests.support.oracle import exact, random_unitary, relative, stacked
 from tests.support.tools import quick_and_slow
 
 FOUND = [16, 23, 131, 137, 148, 166, 197, 257, 1033, 1107]
 SEEDS = sorted({*range(int(os.environ.get("HYPQ_MODELS", 24))), *FOUND})
+SCENES = range(FIRST_SCENE, FIRST_SCENE + int(os.environ.get("HYPQ_MODELS", 24)) // 6)
 FINE = {1: 8, 2: 4, 3: 2}
 
 
@@ -143,6 +146,31 @@ def true_solution(case):
     return state[before : before + count].reshape(*shape, -1).mean(tuple(range(1, len(shape), 2)))
 
 
+def verified(program):
+    """What `verify` finds: no fault, but for a missed tolerance that was warned of."""
+    if program.resources.cx << program.resources.qubits > 2**29:
+        pytest.skip("too large to simulate quickly")
+    found = verify(program._compilation, program.qasm)
+    missed = any("toleran" in w.message or "may miss" in w.message for w in program.warnings)
+    assert all(missed and "misses the tolerance" in f for f in found.failures), found
+    return found
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", SCENES)
+def test_flows_media_and_obstacles_verify_on_every_target(seed):
+    options = draw_options(np.random.default_rng(seed))
+    options = {key: options[key] for key in ("optimize", "target")}
+    text = re.sub(r"cells \d+", "cells 8", draw(seed).text)
+    try:
+        program = hypq.compile_source(text, tolerance=0.1, **options)
+    except hypq.ModelError as error:
+        # On so few cells, an obstacle may be thinner than one.
+        assert all(text.splitlines()[d.line - 1].startswith("obstacle") for d in error.diagnostics)
+        return
+    assert verified(program).solution_error is not None
+
+
 @pytest.mark.parametrize("seed", quick_and_slow(SEEDS, 2))
 def test_right_or_refused(seed):
     rng = np.random.default_rng(seed)
@@ -155,13 +183,8 @@ def test_right_or_refused(seed):
         assert case.medium or options.keys() & {"opt_level", "method"}, f"{error}\n{text}"
         assert all(fault.line >= 1 and fault.help for fault in error.diagnostics)
         return
-    compilation = program._compilation
-    if program.resources.cx << program.resources.qubits > 2**29:
-        pytest.skip("too large to simulate quickly")
-    found = verify(compilation, program.qasm)
-    missed = any("toleran" in w.message or "may miss" in w.message for w in program.warnings)
-    assert all(missed and "misses the tolerance" in f for f in found.failures), found
-    predicted = compilation.header.recipe.predicted_error
+    found = verified(program)
+    predicted = program._compilation.header.recipe.predicted_error
     if not options["init"] or case.medium or case.potential:
         return
     true = true_solution(case)

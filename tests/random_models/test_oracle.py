@@ -12,7 +12,17 @@ from scipy.special import erf
 from tests.random_models.draw import draw
 from tests.random_models.oracle import fourier, galerkin, rays
 from tests.random_models.oracle.truth import truth
-from tests.random_models.problem import Axis, Coefficient, Observable, Problem, Shape, Term
+from tests.random_models.problem import (
+    Axis,
+    Coefficient,
+    Observable,
+    Obstacle,
+    Plane,
+    Problem,
+    Scene,
+    Shape,
+    Term,
+)
 from tests.random_models.systems import coupling, sourceless
 
 EDGES = np.linspace(0, 1, 17)
@@ -85,6 +95,26 @@ def test_two_solvers_agree_on_an_oblique_wave():
     problem = Problem(system, axes, 0.3, wave)
     first, second = (truth(problem, [EDGES, EDGES[::4]], each) for each in (fourier, galerkin))
     assert np.linalg.norm(first.wave - second.wave) <= first.accuracy + second.accuracy < 1e-5
+
+
+def test_finite_volumes_find_an_obstacle_where_the_images_find_a_wall():
+    matrices = [coupling(3, (0, 1, 1)), coupling(3, (0, 2, 1))]
+    system = sourceless("sound", {"u": 3}, {}, [], [1, 1, 1], matrices, [0, 1, 1])
+    rigid, vector, across = (1, -1, 1), np.array([1.0, 1, 0]), Shape(waves=1)
+    beyond = Obstacle(Plane("layer", "", lambda x, y: x > 0.75), (1, -1, -1))
+    blocked, walled = (
+        Problem(
+            system,
+            [Axis(0, length, 12, (rigid, rigid)), Axis(0, 1, 4)],
+            0.4,
+            [Term(vector, (Shape(0.4 / length, 0.1 / length), across))],
+            scene=scene,
+        )
+        for length, scene in ((1, Scene(obstacle=beyond)), (0.75, None))
+    )
+    found = truth(blocked, [EDGES, EDGES[::4]])
+    wanted = np.pad(truth(walled, [EDGES[:13] / 0.75, EDGES[::4]]).wave, [(0, 4), (0, 0), (0, 0)])
+    assert np.linalg.norm(found.wave - wanted) <= found.accuracy < 0.02 * np.linalg.norm(wanted)
 
 
 def test_the_drawn_backgrounds_are_steady():

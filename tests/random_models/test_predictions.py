@@ -7,7 +7,7 @@ import os
 
 import pytest
 
-from tests.random_models.draw import draw
+from tests.random_models.draw import FIRST_SCENE, draw
 from tests.random_models.judge import judge
 from tests.support.tools import quick_and_slow
 
@@ -37,6 +37,13 @@ SEEDS = sorted({*range(int(os.environ.get("HYPQ_MODELS", 30))), *FOUND})
 def test_within_its_prediction_or_warned(seed):
     drawn = draw(seed)
     assert not judge(drawn).failures, f"{drawn.flags}\n{drawn.text}"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [FIRST_SCENE + offset for offset in (4, 18, 24, 25)])
+def test_a_scene_is_within_its_prediction_with_no_warning(seed):
+    verdict = judge(draw(seed))
+    assert verdict.figures and not (verdict.failures or verdict.warnings), verdict
 
 
 def test_a_third_of_the_models_are_well_resolved():

@@ -19,8 +19,8 @@ from hypq.reference.galerkin.stepping import VALUE_WORK, work_of
 
 # For one, two and more axes: the nodes of an element where all is smooth, and where it is not.
 _SMOOTH_ORDERS, _SHARP_ORDERS = (8, 8, 5), (5, 5, 3)
-# The first mesh may miss these parts of the data, and of a smooth coefficient.
-_DATA_MISS, _COEFFICIENT_MISS = 0.15, 0.02
+# The first mesh may miss these parts of smooth data, of other data, and of a smooth coefficient.
+_SMOOTH_MISS, _SHARP_MISS, _COEFFICIENT_MISS = 0.04, 0.15, 0.02
 _MOST_ENTRIES = 3e7
 
 
@@ -49,8 +49,9 @@ class Ladder:
             [max(self._order, 2 * grading.spans) for grading in self._gradings], float
         )
         enough = 2 * np.maximum(cells, [axis.cells for axis in self._model.axes])
+        most = _SMOOTH_MISS if _is_smooth(*self._initial) else _SHARP_MISS
         while self.work(lines := self.lines(counts)) <= work:
-            coarse = fitted(self._model, self._initial, lines).misses > _DATA_MISS
+            coarse = fitted(self._model, self._initial, lines).misses > most
             coarse |= [self._misses_a_coefficient(*each) for each in enumerate(lines)]
             if not (coarse := coarse & (counts < enough)).any():
                 return counts
