@@ -30,15 +30,19 @@ _VALUE_WORK, _STEP_WORK = 5, 1e4
 _MOST_ELEMENTS = 1 << 18
 
 
-def has_strong_contrast(model: Model) -> bool:
-    """Whether the model's one axis has one wave speed, and very unequal impedances."""
+def has_one_speed(model: Model) -> bool:
+    """Whether all waves along the model's one axis have one speed, and one impedance."""
     if len(sides := moving_by_profile(model, 0)) != 2:
         return False
     matrix = model.system.matrices[0] / np.linalg.norm(model.system.matrices[0], 2)
     within = any(coupled(matrix)[np.ix_(side, side)].any() for side in sides.values())
-    if within or abs(matrix @ matrix @ matrix - matrix).max() > 1e-12:
-        return False
-    first, second = map(Samples(model.axes, list(sides)).values, sides)
+    return not within and abs(matrix @ matrix @ matrix - matrix).max() <= 1e-12
+
+
+def has_strong_contrast(model: Model) -> bool:
+    """Whether that impedance varies greatly."""
+    sides = list(moving_by_profile(model, 0))
+    first, second = map(Samples(model.axes, sides).values, sides)
     return bool(np.ptp(np.log(abs(first / second))) > np.log(_STRONG_CONTRAST))
 
 

@@ -14,7 +14,7 @@ from hypq.model.formula import Array, Formula
 from hypq.model.quadrature import UnresolvedError
 from hypq.model.system import Model
 from hypq.reference.characteristics import by_characteristics, reflects_nothing
-from hypq.reference.elements import by_elements, has_strong_contrast
+from hypq.reference.elements import by_elements, has_one_speed, has_strong_contrast
 from hypq.reference.fourier import by_modes, has_independent_modes
 from hypq.reference.route import MOST_VALUES, MOST_WORK, QUICK_WORK, SMALLEST_NORM, Answer, Effort
 
@@ -77,7 +77,7 @@ def solve(
     effort = Effort(QUICK_WORK if quick else MOST_WORK, aim)
     with np.errstate(all="ignore"):
         try:
-            answer = _route(model)(model, initial, edges, effort)
+            answer = _answer(model, initial, edges, effort)
         except UnresolvedError:
             return Unsolved("the data varies too finely inside its cells to be averaged")
         if answer is None:
@@ -100,18 +100,21 @@ def solve(
     return Solution(fields, estimate, finer)
 
 
-def _route(
-    model: Model,
-) -> Callable[[Model, Sequence[Formula], Sequence[Array], Effort], Answer | None]:
+def _answer(
+    model: Model, initial: Sequence[Formula], edges: Sequence[Array], effort: Effort
+) -> Answer | None:
+    problem, system = (model, initial, edges, effort), model.system
     if has_independent_modes(model):
-        return by_modes
-    system = model.system
+        return by_modes(*problem)
     more = system.couplings or system.flows or model.has_surfaces or model.medium.poles
-    if len(model.axes) == 1 and not more:
-        if reflects_nothing(model):
-            return by_characteristics
-        if has_strong_contrast(model):
-            return by_elements
+    is_line = len(model.axes) == 1 and not more
+    if is_line and reflects_nothing(model):
+        return by_characteristics(*problem)
     from hypq.reference.galerkin.refinement import by_galerkin
 
-    return by_galerkin
+    if not (is_line and has_one_speed(model)):
+        return by_galerkin(*problem)
+    if has_strong_contrast(model):
+        return by_elements(*problem)
+    # Linear elements need not end at interfaces, so a thin film does not shorten their steps.
+    return by_galerkin(*problem) or by_elements(*problem)

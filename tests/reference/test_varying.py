@@ -108,6 +108,15 @@ def test_fresnel_reflection(data, impedance, speed, edges, bound):
     check(solution, fresnel(data[1], impedance, speed, 0.4637, edges), bound, pessimism)
 
 
+def test_a_thin_film_reflects_the_slope_of_a_pulse():
+    """To first order in its extra mass m, the echo is m/2 times the pulse's rate of change."""
+    text = "let K = 1\nlet rho = if 0.5 < x < 0.50001 then 21 else 1\n" + ACOUSTICS
+    start = f"boundary x: open\ninitial p = {PULSE[0]}\ninitial v = {PULSE[0]}\ntime 0.5"
+    echo = solved(UNIT + text + start, equal(32)).fields[:16, :1]
+    wanted = slopes([1e-4 * np.exp(-(((equal(32)[:17] - 0.25) / 0.04) ** 2))], equal(32)[:17])
+    assert np.linalg.norm(echo - wanted) < 0.05 * np.linalg.norm(wanted)
+
+
 def test_strong_layers_are_exact_where_interface_and_time_fit_the_cells():
     start = f"boundary x: open\ninitial p = {BOX[0]}\ninitial v = {BOX[0]}\ntime 0.75"
     solution = solved(UNIT + layers(1000, 1, 0.5) + ACOUSTICS + start, equal(16))

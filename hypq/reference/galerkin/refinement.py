@@ -68,8 +68,9 @@ def by_galerkin(
         if not np.isfinite(run.fields).all():
             return Answer(run.fields, lambda: math.inf)
         if last is not None:
-            changes.append(max(distance(run.fields, last.fields), last.lost))
-            error = _remaining(changes)
+            changes.append(distance(run.fields, last.fields))
+            # A wave that the last mesh could hardly hold may have been damped on both alike.
+            error = max(_remaining(changes), run.lost, last.lost / 2)
         last, work = run, work - run.work
         worth = math.inf if effort.aim else _WORTH[0] * math.sqrt(error) + _WORTH[1] * error
         allowed = min(work, worth) * ladder.work(lines) / run.work
