@@ -10,7 +10,7 @@ from operator import ge
 from hypq.ir.layout import Layout
 from hypq.ir.plan import Plan
 from hypq.methods.scheme import Scheme, Steps
-from hypq.selection.bands import modes_in, narrowest_bands
+from hypq.selection.bands import MAX_BAND_QUBITS, modes_in, narrowest_bands
 from hypq.selection.budget import NEAR_LEAST, ErrorBudget
 from hypq.selection.candidate import Candidate
 from hypq.selection.estimate import ErrorEstimator
@@ -65,7 +65,7 @@ class _Tuner:
                 choices += self._bands(scheme.limit.layout, grid)
             elif not scheme.limit and self._budget.options.tolerance:
                 self._add_on_working_grids(plan, scheme.steps)
-                if scheme.steps and self.has_working_grid(2):
+                if scheme.steps and (self.has_working_grid(2) or self._has_stalled()):
                     return
         if scheme.steps is None:
             self.plans += map(plan(1).on_bands, choices)
@@ -123,6 +123,12 @@ class _Tuner:
     def _meets(self, plan: Plan) -> bool:
         return self._estimator(plan) is not None and not self.misses(plan)
 
+    def _has_stalled(self) -> bool:
+        """Whether working grids miss the tolerance, though they could have had every point."""
+        tried = [plan for plan in self.plans if _mixes_modes(plan) and self._estimator(plan)]
+        small = all(plan.layout.size <= 1 << MAX_BAND_QUBITS for plan in tried)
+        return bool(tried) and small and all(map(self.misses, tried))
+
     def _longer(self, plan: Plan) -> list[Plan]:
         """The plan with some more steps, whose smaller error may pay for shorter series."""
         if plan not in self._families or not plan.steps or self.misses(plan):
@@ -171,6 +177,8 @@ class _Tuner:
                 self._searched.pop(found.layout, None)
                 bands = wider
             grids.append(bands)
+            if not self._meets(found):
+                break
 
     def _search(self, plan: _Family, steps: Steps, floor: float | None = None) -> None:
         """Adds the plan of fewest steps, unless it cannot match a rival of another scheme."""
@@ -191,6 +199,11 @@ class _Tuner:
                 return
         found = plan(fewest_steps(error, steps, target))
         if rival and found.length < rival.length and (self._estimator.error(found) or 0) <= target:
+            self.plans.remove(rival)
+        elif rival and _mixes_modes(rival) and self.misses(found):
+            # Both have stalled at the grid's own error, so only the shorter is worth shortening.
+            if found.length >= rival.length:
+                return
             self.plans.remove(rival)
         self.plans.append(found)
         self._searched[found.layout], self._families[found] = found, plan

@@ -2,9 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 
 import hypq
+from hypq.emulation.grid import emulate
 from hypq.methods.spectral.varying import varying_splittings
+from hypq.model.averages import initial_state
 from hypq.options import Options
 from hypq.selection import working_modes
 from hypq.selection.estimate import ErrorEstimator
@@ -207,13 +210,23 @@ def test_a_smooth_medium_between_walls_and_open_ends(ends):
     assert holds(program, error_of(result_of(program), solution))
 
 
-@pytest.mark.parametrize(("order", "steps"), [(1, 256), (2, 32), (4, 12)])
+@pytest.mark.parametrize(("order", "steps"), [(1, 256), (2, 32), (4, 16)])
 def test_a_product_formula_of_screens_has_its_order(order, steps):
-    model = model_of(PIPE.format(cells=1024, ends=""))
+    model = model_of(PIPE.format(cells=64, ends=""))
     splitting = varying_splittings(model)[-1]
-    estimator = ErrorEstimator(model, Options(tolerance=1e-5))
-    errors = [estimator.error(splitting.plan(order, n).on_bands((6,))) for n in (steps, 2 * steps)]
-    assert np.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.5)
+    start = initial_state(model, splitting.layout.encoding)
+    # The same equations on the same grid, exactly in time: ψ = (p, √ρ·v).
+    k = TAU * np.fft.fftfreq(64, 1 / 64)
+    derivative = np.fft.ifft(1j * k[:, None] * np.fft.fft(np.eye(64), axis=0), axis=0)
+    speed = (1 + 0.8 * np.exp(-40 * ((np.arange(64) + 0.5) / 64 - 0.5) ** 2)) ** -0.5
+    rates = np.block(
+        [[0 * derivative, derivative * speed], [speed[:, None] * derivative, 0 * derivative]]
+    )
+    wanted = (expm(-0.5 * rates) @ start.T.ravel()).reshape(2, -1).T
+    errors = [
+        relative(emulate(splitting.plan(order, n), start), wanted) for n in (steps, 2 * steps)
+    ]
+    assert np.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.2)
 
 
 @slow
@@ -245,7 +258,7 @@ def test_a_ripple_too_fine_for_the_proxy_counts_in_the_error(monkeypatch):
     proxy = working_modes.proxy_of(plan.layout)
     found = working_modes.WorkingModes(rippled, plan.layout, proxy, blind)(plan)
     assert estimator.error(plan) < 5e-3
-    assert 0.1 / np.sqrt(2) <= found.error < 0.15
+    assert found.error == pytest.approx(0.1 / np.sqrt(2), rel=0.05)
 
 
 @slow
