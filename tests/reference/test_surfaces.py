@@ -59,6 +59,16 @@ def test_no_wave_passes_a_slanted_wall_that_is_thinner_than_the_elements():
     assert abs(fields[11:]).max() < 1e-12 < 0.1 < abs(fields[:5, :, 1]).max()
 
 
+@pytest.mark.slow
+def test_a_thin_post_scatters_a_wave_that_needs_few_elements():
+    """The wave alone is the same at every y. A soft post holds p near zero far around it."""
+    text = (
+        "obstacle (x - 0.23)^2 + (y + 0.13)^2 < 0.04^2: p = 0\ninitial v = [sin(pi*x), 0]\ntime 0.4"
+    )
+    pressure = solved(SQUARE + AIR + text, *EDGES, aim=0.05).fields[9, :, 0]
+    assert abs(pressure[6]) < 0.7 * abs(pressure[14])
+
+
 def test_a_block_is_a_wall():
     """A standing wave fills the room that two kinds of obstacle leave, in SI units."""
     edges, k, c = [10 * equal(10), 10 * equal(5)], np.pi / 2 / 6.3, np.sqrt(1.4e5 / 1.2)

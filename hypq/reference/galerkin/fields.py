@@ -40,7 +40,7 @@ def fitted(model: Model, initial: Sequence[Formula], lines: Sequence[Line]) -> F
         np.append(line.domain[:-1, None] + np.outer(np.diff(line.domain), at[:-1]), line.domain[-1])
         for line, at in zip(lines, cuts, strict=True)
     ]
-    data = np.stack([_averages(each, edges) for each in initial], -1) @ cleaned_basis(model).T
+    data = np.stack([_averages(each, edges) for each in initial], -1) @ _to_state(model).T
     # Data may be undefined inside an obstacle.
     data = np.where(np.isfinite(data), data, 0)
     misses = []
@@ -65,7 +65,8 @@ def _averages(formula: Formula, edges: Sequence[Array]) -> Array:
     return total
 
 
-def cleaned_basis(model: Model) -> Array:
+def _to_state(model: Model) -> Array:
+    """The system's, and real if it can be."""
     to_state = model.system.to_state
     return to_state if to_state.imag.any() else to_state.real
 
@@ -82,7 +83,7 @@ def initial_state(model: Model, initial: Sequence[Formula], space: Space, fit: F
     ]
     whole = np.moveaxis(whole.reshape(parts.whole, space.size, len(scales)), -1, 0)
     whole = whole * np.stack([space.at_nodes(scale).real for scale in scales])
-    data = np.tensordot(cleaned_basis(model), [space.at_pixels(each) for each in initial], 1)
+    data = np.tensordot(_to_state(model), [space.at_pixels(each) for each in initial], 1)
     tables = [each[:, :, None] / parts.pixels for each in _pixel_means(space)]
     cut = np.stack(
         [
@@ -114,7 +115,7 @@ def averages(model: Model, space: Space, state: Array, edges: Sequence[Array]) -
             values = np.tensordot(values, means, (1, 1))
         values = np.where(parts.masks, values / space.at_pixels(scale).real, 0)
         _add_pixels(space, values, edges, total[..., k])
-    return np.asarray(total @ np.linalg.inv(cleaned_basis(model)).T)
+    return np.asarray(total @ np.linalg.inv(_to_state(model)).T)
 
 
 def roughness(space: Space, state: Array) -> Array:

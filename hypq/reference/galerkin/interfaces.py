@@ -64,6 +64,22 @@ def breaks(model: Model, number: int, samples: Samples) -> Array:
     return np.concatenate([[low], places[places > low + margin], [high]])
 
 
+def bodies(model: Model, samples: Samples) -> list[Array]:
+    """For each axis, a row (low, high) for each body, hole or inclusion that ends on both sides."""
+    from scipy import ndimage
+
+    found: list[list[Array]] = [[] for _ in model.axes]
+    for test in (*conditions(model), *regions(model)):
+        inside = samples.values(test) != 0
+        for side in (inside, ~inside):
+            numbers, _ = ndimage.label(side, np.ones([3] * side.ndim))
+            for box in ndimage.find_objects(numbers):
+                for own, points, span in zip(found, samples.points, box, strict=True):
+                    if span.start > 0 and span.stop < len(points):
+                        own.append(points[[span.start - 1, span.stop]])
+    return [np.reshape(own, (-1, 2)) for own in found]
+
+
 def _is_condition(node: Formula) -> bool:
     return isinstance(node, Apply) and node.operation in TRUTH_VALUED | {"floor"}
 

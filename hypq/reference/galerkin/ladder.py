@@ -13,7 +13,7 @@ from hypq.model.media.samples import Samples
 from hypq.model.system import Model
 from hypq.reference.galerkin import basis
 from hypq.reference.galerkin.fields import fitted
-from hypq.reference.galerkin.interfaces import coefficients, regions
+from hypq.reference.galerkin.interfaces import bodies, coefficients, regions
 from hypq.reference.galerkin.mesh import Grading, Line, off_poles
 from hypq.reference.galerkin.stepping import VALUE_WORK, work_of
 
@@ -21,6 +21,7 @@ from hypq.reference.galerkin.stepping import VALUE_WORK, work_of
 _SMOOTH_ORDERS, _SHARP_ORDERS = (8, 8, 5), (5, 5, 3)
 # The first mesh may miss these parts of smooth data, of other data, and of a smooth coefficient.
 _SMOOTH_MISS, _SHARP_MISS, _COEFFICIENT_MISS = 0.04, 0.15, 0.02
+_BODIES_AN_ELEMENT = 2
 _MOST_ENTRIES = 3e7
 
 
@@ -30,6 +31,7 @@ class Ladder:
         formulas = [*coefficients(model), *regions(model)]
         self._samples = Samples(model.axes, formulas)
         self._gradings = [Grading(model, axis, self._samples) for axis in range(len(model.axes))]
+        self._bodies = bodies(model, self._samples)
         self._smooth = [formula for formula in formulas if _is_smooth(formula)]
         # High orders have nodes so near a pole that they are stiff.
         smooth = _is_smooth(*formulas, *initial) and not model.medium.poles
@@ -41,7 +43,7 @@ class Ladder:
         return [grading.line(count, self._order) for grading, count in pairs]
 
     def start(self, cells: Sequence[int], work: float) -> Array | None:
-        """The first mesh that follows the data and the coefficients, if it is within the work.
+        """The first mesh that follows the data, coefficients and bodies, if `work` allows.
 
         Two nodes a cell are taken to be enough, however rough they are.
         """
@@ -53,6 +55,7 @@ class Ladder:
         while self.work(lines := self.lines(counts)) <= work:
             coarse = fitted(self._model, self._initial, lines).misses > most
             coarse |= [self._misses_a_coefficient(*each) for each in enumerate(lines)]
+            coarse |= list(map(_misses_a_body, lines, self._bodies))
             if not (coarse := coarse & (counts < enough)).any():
                 return counts
             counts = self.finer(counts, coarse, 4)
@@ -98,6 +101,12 @@ class Ladder:
             if miss > _COEFFICIENT_MISS * size:
                 return True
         return False
+
+
+def _misses_a_body(line: Line, spans: Array) -> bool:
+    """Polynomials hardly feel one that is smaller than their element, so two meshes would agree."""
+    widths = line.widths[np.searchsorted(line.edges[1:-1], spans.mean(axis=1))]
+    return bool((widths > _BODIES_AN_ELEMENT * np.ptp(spans, axis=1)).any())
 
 
 def _is_smooth(*formulas: Formula) -> bool:

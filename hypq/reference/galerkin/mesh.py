@@ -89,7 +89,6 @@ class Grading:
         edges[firsts] = self._breaks
         owners = np.searchsorted(edges[1:-1], self._points)
         rate = (self._speeds / np.diff(edges)[owners]).max()
-        rate = max(rate, (np.interp(edges[1:], self._points, self._speeds) / np.diff(edges)).min())
         low, high = (self._padding(end, order / count) for end in (0, -1))
         edges = np.concatenate([edges[0] - low[::-1], edges, edges[-1] + high])
         inside = slice(len(low), len(low) + firsts[-1])
