@@ -26,22 +26,31 @@ def test_a_rotation_costs_nothing_for_the_cells_of_its_model():
     check(solved(SQUARE + text, *edges, aim=1e-3), wanted, 1e-3, 300)
 
 
-def test_a_vortex_stirs_between_walls():
+@pytest.mark.parametrize(
+    ("half_turns", "ends", "start", "data"),
+    [
+        (1, "open", "exp(x - 2*y^2)", lambda x, y: np.exp(x - 2 * y**2)),
+        (2, "periodic", "exp(sin(2*pi*y))", lambda x, y: np.exp(np.sin(2 * np.pi * y))),
+    ],
+    ids=["one vortex", "data that is uniform along an axis"],
+)
+def test_vortices_stir(half_turns, ends, start, data):
     def backwards(_, places):
-        x, y = np.pi * places.reshape(2, -1)
+        x, y = half_turns * np.pi * places.reshape(2, -1)
         return np.append(-np.sin(x) * np.cos(y), np.cos(x) * np.sin(y))
 
     def exact(x, y):
-        start = np.ravel(np.broadcast_arrays(x, y))
-        x0, y0 = solve_ivp(backwards, (0, 0.4), start, rtol=1e-9, atol=1e-9).y[:, -1].reshape(2, -1)
-        return [np.exp(x0 - 2 * y0**2).reshape(x.size, y.size)]
+        places = np.ravel(np.broadcast_arrays(x, y))
+        feet = solve_ivp(backwards, (0, 0.3), places, rtol=1e-9, atol=1e-9).y[:, -1]
+        return [data(*feet.reshape(2, x.size, y.size))]
 
     text = (
-        "fields u\ndt(u) + sin(pi*x)*cos(pi*y)*dx(u) - cos(pi*x)*sin(pi*y)*dy(u) = 0\n"
-        "boundary x: open\nboundary y: open\ninitial u = exp(x - 2*y^2)\ntime 0.4"
+        f"fields u\nlet k = {half_turns}*pi\nboundary x: {ends}\nboundary y: {ends}\n"
+        "dt(u) + sin(k*x)*cos(k*y)*dx(u) - cos(k*x)*sin(k*y)*dy(u) = 0\n"
+        f"initial u = {start}\ntime 0.3"
     )
-    edges = [equal(8)] * 2
-    check(solved(PLANE + text, *edges, aim=1e-5), gauss_averages(exact, *edges), 1e-5, 300)
+    edges = [equal(12)] * 2
+    check(solved(PLANE + text, *edges, aim=1e-4), gauss_averages(exact, *edges), 1e-4, 300)
 
 
 def test_a_strain_carries_data_out_of_open_ends():

@@ -102,7 +102,7 @@ def test_a_graded_speed_of_one_impedance_is_dalembert_in_travel_time(low, high):
 )
 def test_fresnel_reflection(data, impedance, speed, edges, bound):
     start = f"boundary x: open\ninitial p = {data[0]}\ninitial v = {data[0]}\ntime 0.4637"
-    solution = solved(UNIT + layers(impedance, speed) + ACOUSTICS + start, edges)
+    solution = solved(UNIT + layers(impedance, speed) + ACOUSTICS + start, edges, aim=bound)
     # The ripples behind a jump reach a cell's edge on the coarser meshes first.
     pessimism = 500 if data is BOX and impedance == 1000 else 50
     check(solution, fresnel(data[1], impedance, speed, 0.4637, edges), bound, pessimism)

@@ -119,11 +119,14 @@ def averages(model: Model, space: Space, state: Array, edges: Sequence[Array]) -
 
 
 def roughness(space: Space, state: Array) -> Array:
-    """For each axis, the norm of the highest degree on the domain's whole elements."""
+    """For each axis, the norm of the two highest degrees on the domain's whole elements.
+
+    One alone may vanish by symmetry.
+    """
     parts = space.parts
     whole = state[:, : parts.whole][:, _in_domain(space)[: parts.whole]].reshape(-1, *space.orders)
     highest = (
-        np.tensordot(whole, basis.to_legendre(order)[-1], (1 + axis, 0))
+        np.tensordot(whole, basis.to_legendre(order)[1:][-2:], (1 + axis, 1))
         for axis, order in enumerate(space.orders)
     )
     return np.array([np.linalg.norm(each) for each in highest])

@@ -22,6 +22,8 @@ _SMOOTH_ORDERS, _SHARP_ORDERS = (8, 8, 5), (5, 5, 3)
 # The first mesh may miss these parts of smooth data, of other data, and of a smooth coefficient.
 _SMOOTH_MISS, _SHARP_MISS, _COEFFICIENT_MISS = 0.04, 0.15, 0.02
 _BODIES_AN_ELEMENT = 2
+# Beside the roughest axis, one is smooth below the first, and constant below the second.
+_SMOOTH, _FLAT = 0.05, 1e-6
 _MOST_ENTRIES = 3e7
 
 
@@ -31,6 +33,7 @@ class Ladder:
         formulas = [*coefficients(model), *regions(model)]
         self._samples = Samples(model.axes, formulas)
         self._gradings = [Grading(model, axis, self._samples) for axis in range(len(model.axes))]
+        self._varying = frozenset[int]().union(*(formula.axes for formula in formulas))
         self._bodies = bodies(model, self._samples)
         self._smooth = [formula for formula in formulas if _is_smooth(formula)]
         # High orders have nodes so near a pole that they are stiff.
@@ -60,6 +63,19 @@ class Ladder:
                 return counts
             counts = self.finer(counts, coarse, 4)
         return None
+
+    def needs(self, roughness: Array) -> Array:
+        """How much each axis needs refining, from 0 to 1.
+
+        The change between two meshes shows only the error along the axes that were refined. So one
+        is left alone only if it is smooth, and nothing on it can make shorter waves.
+        """
+        shares = roughness / roughness.max() if roughness.any() else np.ones(len(roughness))
+        least = [
+            0 if number in self._varying else _FLAT if axis.ends else _SMOOTH
+            for number, axis in enumerate(self._model.axes)
+        ]
+        return np.where(shares < least, 0, np.clip(1.5 * shares, 0.6, 1))
 
     def finer(self, counts: Array, needs: Array, dearer: float) -> Array:
         """The mesh that costs about so many times more. Each axis `needs` from 0 to 1 of that."""

@@ -29,8 +29,6 @@ _SPEED = 3
 # With no aim, lowering an error e is worth the work a·√e + b·e.
 _WORTH = (4e10, 5e11)
 _SETTLED, _USELESS = 1e-8, 0.2
-# An axis is left alone if its polynomials are less rough than this, beside the roughest.
-_SMOOTH = 0.1
 # The next mesh costs about this many times more, or as little as that to fit the work.
 _DEARER = (4.0, 2.5)
 # Once a mesh is built, it may take this many times the work that is left.
@@ -74,9 +72,7 @@ def by_galerkin(
         last, work = run, work - run.work
         worth = math.inf if effort.aim else _WORTH[0] * math.sqrt(error) + _WORTH[1] * error
         allowed = min(work, worth) * ladder.work(lines) / run.work
-        rough = run.roughness / (run.roughness.max() or 1)
-        needs = np.where(rough < _SMOOTH * rough.max(), 0, np.clip(1.5 * rough, 0.6, 1))
-        finer = (ladder.finer(counts, needs, dearer) for dearer in _DEARER)
+        finer = (ladder.finer(counts, ladder.needs(run.roughness), dearer) for dearer in _DEARER)
         counts = next((c for c in finer if ladder.work(ladder.lines(c)) <= allowed), None)
     if last is None or error > _USELESS:
         return None
