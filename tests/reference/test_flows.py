@@ -1,6 +1,7 @@
 """Flows against their characteristics, and against closed forms."""
 
 import numpy as np
+import pytest
 from scipy.integrate import solve_ivp
 
 from tests.support.reference import UNIT, check, equal, gauss_averages, solved, stretched
