@@ -194,19 +194,70 @@ class Integral:
     """The integral over the domain of Σ_k weights[k](x)·u_k(x).
 
     With `smooth`, which says whether each axis is periodic, the fields are read as smooth within
-    the cells. Without, they are constant there.
+    the cells. Without, they are constant there. `recovered` adds a weight for each of
+    `Reduction.displacements`, or is empty if all of those are 0.
     """
 
     name: str
     weights: tuple[Formula, ...]
     smooth: tuple[bool, ...] | None = None
+    recovered: tuple[Formula, ...] = ()
 
     @property
     def is_real(self) -> bool:
-        return all(weight.is_real for weight in self.weights)
+        return all(weight.is_real for weight in (*self.weights, *self.recovered))
 
 
 Observable = Share | Mean | Integral
+
+
+@dataclass(frozen=True, eq=False)
+class Displacement:
+    """A declared scalar u_j of second order in time, which is recovered from the evolved fields.
+
+    Evolved component `velocity` is ∂u_j/∂t, with the energy `inertia`·|∂u_j/∂t|² up to one factor
+    for all j. `initial` is None if the model has no initial data.
+    """
+
+    name: str
+    velocity: int
+    inertia: Formula
+    initial: Formula | None
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    """The term factor(x)·∂_axis u[displacement] of an evolved component; None is no derivative."""
+
+    component: int
+    displacement: int
+    axis: int | None
+    factor: Formula
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """How a model of second order in time follows from the first-order one that is evolved.
+
+    `fields` are the declared ones, and `sources` has what each of their scalars is: an evolved
+    component, or a displacement. At all times, an evolved component that `stresses` names is the
+    sum of its terms. The rows of a matrix in `held_at_ends`, by axis and -1 or 1 for the end, are
+    the combinations of the displacements that are 0 there; an end with none is left out.
+    `held_at_obstacles` has such a matrix, perhaps with no rows, for each of `Model.obstacles`.
+
+    A motion z with no stress, and 0 where it is held, is seen by no evolved field. Its momentum
+    ∫ Σ inertia_j·conj(z_j)·∂u_j/∂t changes only through open ends.
+    """
+
+    fields: tuple[Field, ...]
+    sources: tuple[int | Displacement, ...]
+    stresses: tuple[Stress, ...]
+    held_at_ends: Mapping[tuple[int, int], Array]
+    held_at_obstacles: tuple[Array, ...] = ()
+
+    @property
+    def displacements(self) -> tuple[Displacement, ...]:
+        return tuple(source for source in self.sources if isinstance(source, Displacement))
 
 
 @dataclass(frozen=True)
@@ -223,7 +274,8 @@ class Places:
 class Model:
     """`initial` has one formula for each of the user's components, or is None if none is given.
 
-    Irrational bounds and times are held as the fraction equal to their float.
+    Irrational bounds and times are held as the fraction equal to their float. With a `reduction`,
+    all else here is about the evolved fields, which are not the declared ones.
     """
 
     name: str
@@ -236,6 +288,7 @@ class Model:
     places: Places
     warnings: tuple[Diagnostic, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
+    reduction: Reduction | None = None
 
     @property
     def has_surfaces(self) -> bool:
