@@ -67,7 +67,7 @@ def axis_names(analysis: Analysis) -> list[str]:
 
 def derivatives(analysis: Analysis) -> dict[str, Function]:
     along = {f"d{axis}": derivative_along(axis) for axis in axis_names(analysis)}
-    return along | {name: FUNCTIONS[name] for name in ("dt", "grad", "div", "curl")}
+    return along | {name: FUNCTIONS[name] for name in ("dt", "grad", "div", "curl", "laplace")}
 
 
 def functions(analysis: Analysis) -> dict[str, Function]:

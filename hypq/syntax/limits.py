@@ -13,6 +13,7 @@ COMPONENTS = 64
 # A symmetriser that is not diagonal has an unknown for each pair of coupled components.
 FULLY_COUPLED_COMPONENTS = 32
 MATRIX_SIDE = 256
+DERIVATIVES = 12
 PROFILES = 256
 OPERATIONS = 300_000
 

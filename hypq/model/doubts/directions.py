@@ -104,11 +104,16 @@ def _sampled(scalar: Scalar, components: int, points: Sequence[Array]) -> Array:
 
     kinds = [None, "t", *range(len(points))]
     table = np.zeros((components + 1, len(kinds), _POINTS + 1), complex)
+    wavenumbers = np.random.default_rng(0).uniform(1, 2, table.shape[1:])
     table[-1, 0] = values(rest(scalar))
     for unknown, (outer, _) in parts(scalar).items():
-        # At other points, so that a factor inside the derivative differs from one outside.
-        inner = np.roll(values(unknown.inner), 1)
-        table[unknown.component, kinds.index(unknown.derivative)] += values(outer) * inner
+        entries = values(outer)
+        for place, (direction, inner) in enumerate(unknown.stages, 1):
+            # At other points, so that a factor inside the derivative differs from one outside.
+            entries = entries * np.roll(values(inner), place)
+            # Derivatives of higher order share a kind, and differ by a wavenumber at each point.
+            entries = entries * (wavenumbers[kinds.index(direction)] if place > 1 else 1)
+        table[unknown.component, kinds.index(unknown.derivative)] += entries
     return table
 
 

@@ -64,6 +64,8 @@ FUNCTIONS = {
     "grad": Function("grad(p)", "The gradient, over the axes in order."),
     "div": Function("div(v)", "The divergence of a vector, or of each row of a matrix."),
     "curl": Function("curl(E)", "The curl. Derivatives along missing axes are zero."),
+    "laplace": Function("laplace(u)", "The sum of the second derivatives along the axes."),
+    "laplacian": Function("laplacian(u)", "The same as `laplace`."),
     "load": Function(
         "load(file, name, axis, …)",
         "The column or array with that name, in quotes, at the positions that the file gives it. "

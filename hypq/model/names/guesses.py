@@ -51,7 +51,8 @@ _WRITTEN_OUT = {
     "delta dirac": "write a narrow pulse, such as `exp(-(x/w)^2)`",
     "diff d partial": "write `dt(u)`, or `d` and the name of an axis, as in `dx(u)`",
     "nabla": "write `grad(p)`, `div(v)` or `curl(E)`",
-    "laplacian laplace lap δ dtt dxx": "equations are of first order: add a field for the gradient",
+    "lap δ": "write `laplace(u)`",
+    "dtt dxx": "nest the derivatives, as in `dt(dt(u))` or `dx(dx(u))`",
 }
 _ADVICE = {name: help for names, help in _WRITTEN_OUT.items() for name in names.split()}
 
@@ -119,7 +120,8 @@ class Guesser:
         if index == "t" or index in self._axes:
             return respelt(span, message, derivative)
         if "_" in text and all(letter == "t" or letter in self._axes for letter in index):
-            return Diagnostic(span, message, "equations are of first order: add a field for it")
+            nested = "".join(f"d{letter}(" for letter in index) + field + ")" * len(index)
+            return respelt(span, message, nested)
         return None
 
     def _misspelt(self, name: tree.Name) -> Diagnostic:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from hypq.diagnostics import ModelError, Span, refusal
+from hypq.model.chains import Chain
 from hypq.model.faults import ShapeFault, counted
 from hypq.model.formula import is_zero
 from hypq.model.statements.evaluator import Evaluator
@@ -17,11 +18,15 @@ from hypq.syntax import tree
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """The scalar equations of one statement, and their terms with all moved to the left."""
+    """The scalar equations of one statement, and their terms with all moved to the left.
+
+    `terms` have at most one derivative, and `chains` more.
+    """
 
     span: Span
     numbers: range
     terms: tuple[Term, ...]
+    chains: tuple[Chain, ...] = ()
 
 
 def difference(evaluator: Evaluator, equation: tree.Equation) -> Tensor:
@@ -47,16 +52,30 @@ def read_equation(evaluator: Evaluator, equation: tree.Equation, first_row: int)
         raise refusal(equation.span, "no field is left in this equation", help)
     if not all(is_zero(rest(entry)) for entry in balance.entries):
         raise _forcing(evaluator, equation)
-    terms = tuple(
-        Term(row, unknown.component, unknown.derivative, outer, unknown.inner, span)
-        for row, entry in enumerate(balance.entries, first_row)
-        for unknown, (outer, span) in parts(entry).items()
-    )
-    return Rows(equation.span, range(first_row, first_row + len(balance.entries)), terms)
+    terms, chains = [], []
+    for row, entry in enumerate(balance.entries, first_row):
+        for unknown, (outer, span) in parts(entry).items():
+            component, derivative, inner, within = unknown
+            if not within:
+                terms.append(Term(row, component, derivative, outer, inner, span))
+                continue
+            spatial = [(axis, factor) for axis, factor in unknown.stages if axis != "t"]
+            axes, factors = tuple(a for a, _ in spatial), (outer, *(f for _, f in spatial))
+            times = len(unknown.stages) - len(spatial)
+            chains.append(Chain(row, component, times, axes, factors, span))
+    numbers = range(first_row, first_row + len(balance.entries))
+    return Rows(equation.span, numbers, tuple(terms), tuple(chains))
 
 
 def check_count(equations: Sequence[Rows], names: Sequence[str]) -> None:
     """Every component needs a time derivative, and every scalar equation one."""
+    for chain in (chain for rows in equations for chain in rows.chains):
+        raise refusal(
+            chain.span,
+            f"{tree.quote(chain.span)} has more than one derivative, which is not supported yet",
+            "add a field for the first derivative: "
+            "u_tt = u_xx is `dt(p) = dx(v)` with `dt(v) = dx(p)`",
+        )
     timed = [term for rows in equations for term in rows.terms if term.derivative == "t"]
     timed_rows, evolved = {term.row for term in timed}, {term.component for term in timed}
     for rows in equations:

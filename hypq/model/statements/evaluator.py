@@ -232,10 +232,11 @@ class Evaluator:
         match name:
             case "dt":
                 return self._calculus(call).partial(first, "t")
-            case "grad" | "div" | "curl":
+            case "grad" | "div" | "curl" | "laplace" | "laplacian":
                 if not self.scope.axes_are_named:
                     raise AlreadyReported
-                result: Tensor = getattr(self._calculus(call), name)(first)
+                method = "laplace" if name == "laplacian" else name
+                result: Tensor = getattr(self._calculus(call), method)(first)
                 return result
             case "diag":
                 entries = tensors.stack([first, *others]) if others else first

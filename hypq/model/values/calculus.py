@@ -78,6 +78,14 @@ class Calculus:
         rows = (list(map(self._d, axes, row)) for row in tensor.rows)
         return Tensor(tensor.shape[:-1], tuple(map(self._arithmetic.total, rows)))
 
+    def laplace(self, tensor: Tensor) -> Tensor:
+        """Entry by entry, the sum of the second derivatives along the axes."""
+        sums = (
+            self._arithmetic.total([self._d(a, self._d(a, entry)) for a in range(self._axes)])
+            for entry in tensor.entries
+        )
+        return Tensor(tensor.shape, tuple(sums))
+
     def curl(self, tensor: Tensor) -> Tensor:
         """In the plane, a scalar stands for the vector normal to it."""
         v = tensor.entries

@@ -2,25 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from hypq.diagnostics import Span
-from hypq.model.algebra import ONE, ZERO, apply
+from hypq.model.algebra import ONE, ZERO, apply, is_one
 from hypq.model.faults import Fault
 from hypq.model.formula import Constant, Formula, is_zero
 from hypq.model.values.slopes import slope
+from hypq.syntax import limits
 
 Direction = int | Literal["t"]
 
 
+class Stage(NamedTuple):
+    """The operator ∂(inner·…)."""
+
+    direction: Direction
+    inner: Formula
+
+
 class Unknown(NamedTuple):
-    """∂(inner·u[component]), or the component itself where `derivative` is None."""
+    """∂(inner·w), or w itself where `derivative` is None, for w = u[component].
+
+    In a derivative of higher order, w is that component under the stages `within`, outermost first.
+    Derivatives in time come last, and those in space that commute are sorted.
+    """
 
     component: int
     derivative: Direction | None
     inner: Formula
+    within: tuple[Stage, ...] = ()
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        """Every derivative, outermost first."""
+        return () if self.derivative is None else (Stage(self.derivative, self.inner), *self.within)
 
 
 class Coefficient(NamedTuple):
@@ -88,16 +106,31 @@ def operate(operation: str, *operands: Scalar) -> Scalar:
 def derivative(scalar: Scalar, direction: Direction, span: Span) -> Scalar:
     result: dict[Unknown, Coefficient] = {}
     for unknown, (factor, _) in parts(scalar).items():
-        if unknown.derivative is not None:
-            raise Fault(
-                "{it} is a second-order term, and equations must be of first order",
-                "add a field for the first derivative: "
-                "u_tt = u_xx is `dt(p) = dx(v)` with `dt(v) = dx(p)`",
-            )
         inside = direction != "t" and not isinstance(factor, Constant)
         outer, inner = (ONE, factor) if inside else (factor, ONE)
-        result[Unknown(unknown.component, direction, inner)] = Coefficient(outer, span)
+        first, *within = _in_order(Stage(direction, inner), unknown.stages)
+        result[Unknown(unknown.component, *first, tuple(within))] = Coefficient(outer, span)
     return _scalar(result, ZERO if direction == "t" else slope(rest(scalar), direction))
+
+
+def _in_order(added: Stage, stages: Sequence[Stage]) -> list[Stage]:
+    """One more derivative, outside `stages`, in the order that `Unknown` keeps."""
+    if added.direction == "t":
+        if sum(stage.direction == "t" for stage in stages) == 2:
+            raise Fault(
+                "{it} is of third order in time, and hypq takes at most the second",
+                "add a field for a derivative, as in `dt(u) = v`",
+            )
+        return [*stages, added]
+    if len(stages) >= limits.DERIVATIVES:
+        message = f"{{it}} nests more than {limits.DERIVATIVES} derivatives"
+        raise Fault(message, "leave out the terms of highest order")
+    ordered = [added, *stages]
+    for k, (direction, inner) in enumerate(stages):
+        if not is_one(ordered[k].inner) or direction == "t" or added.direction <= direction:
+            break
+        ordered[k : k + 2] = Stage(direction, ONE), Stage(added.direction, inner)
+    return ordered
 
 
 def total(scalars: Iterable[Scalar]) -> Scalar:
