@@ -35,6 +35,8 @@ def attempts(model: Model, options: Options) -> list[Options]:
     """The options to try in turn. What the paper's schemes do not solve gets a tolerance."""
     if options.tolerance is not None or options.opt_level == 0:
         return [options]
+    if model.tolerance is not None:
+        return [replace(options, tolerance=model.tolerance)]
     default = replace(options, tolerance=DEFAULT_TOLERANCE)
     split_step = options.method == "spectral" and constant_problem(model) is None
     if _features(model) or model.medium.strengths or split_step or options.method == "walk":

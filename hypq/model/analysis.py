@@ -29,6 +29,7 @@ from hypq.model.statements.obstacles import read_obstacles
 from hypq.model.statements.sampling import check_finite
 from hypq.model.statements.scope import Scope, Value
 from hypq.model.statements.systems import build_system
+from hypq.model.statements.tolerance import read_tolerance
 from hypq.model.system import Axis, Field, Model, Places, System
 from hypq.model.values.tensors import Tensor
 from hypq.syntax import limits, tree
@@ -88,6 +89,7 @@ def analyse(
         axes = with_ends(scope, conditions, system)
     with scope.reporting():
         time = _final_time(scope, statements)
+    tolerance = read_tolerance(scope, statements)
     obstacles = read_obstacles(scope, statements, system)
     initial = read_initial(scope, statements)
     observables = read_observables(scope, statements, system)
@@ -99,7 +101,7 @@ def analyse(
         assert system is not None and time is not None
         model = Model(_name(syntax), axes, fields, system, initial, time, observables, places)
         model, faults = emptied(replace(with_continuous_images(model), obstacles=obstacles))
-        model = with_finite_weights(model)
+        model = replace(with_finite_weights(model), tolerance=tolerance)
         scope.diagnostics += faults
         if _is_sound(scope):
             scope.diagnostics += review(scope, statements, model, terms, conditions)
@@ -164,7 +166,7 @@ def _missing_or_repeated(syntax: tree.Tree) -> Iterator[Diagnostic]:
             yield Diagnostic(start, f"the model has no {what}", f"add `{FORMS[keyword]}`")
     if None not in present and "dt" not in present:
         yield Diagnostic(start, "the model has no equations", "add one, as in `dt(u) + dx(u) = 0`")
-    for kind in (tree.ModelStatement, tree.TimeStatement):
+    for kind in (tree.ModelStatement, tree.TimeStatement, tree.ToleranceStatement):
         same = [statement for statement in syntax.statements if isinstance(statement, kind)]
         for again in same[1:]:
             message = f"`{tree.keyword(again)}` is already given, on line {line_of(same[0].span)}"

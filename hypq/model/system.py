@@ -289,6 +289,7 @@ class Model:
     warnings: tuple[Diagnostic, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
     reduction: Reduction | None = None
+    tolerance: float | None = None
 
     @property
     def has_surfaces(self) -> bool:

@@ -46,7 +46,7 @@ class Spacing:
             return False
         if token.text in (")", "]", ",", ":", *_TIGHT):
             return False
-        is_operand = before.kind in ("name", "number", "string") or before.text in (")", "]")
+        is_operand = before.kind in ("name", "number", "string") or before.text in (")", "]", "dt")
         return not (is_operand and token.text in ("(", "["))
 
     def _align(self, array: tree.ArrayLiteral) -> None:

@@ -14,7 +14,8 @@ from hypq.syntax.tree import cover, quote
 CONDITIONAL = "write `if C then A else B`"
 _USUAL_FUNCTION = re.compile(r"d[txyz]|grad|div|curl|sqrt|exp|log|abs|(sin|cos|tan)h?")
 _UNIT = re.compile(r"[kcmµμnpfMG]?(m|s|g|Hz|Pa|eV)|sec|rad|deg")
-_FLAGS = ("method", "order", "steps", "tolerance", "target")
+_FLAGS = ("method", "order", "steps", "target")
+_TAKE_NO_MARK = ("model", "fields", "initial", "time", "tolerance")
 
 
 class ParseFailure(NamedTuple):
@@ -58,7 +59,7 @@ class ParseFailure(NamedTuple):
 
 
 def syntax_hint(at: ParseFailure, is_statement: bool) -> Diagnostic | None:
-    rules = [_conditional, _comma, _dot, _word, _juxtaposition]
+    rules = [_conditional, _position, _comma, _dot, _word, _juxtaposition]
     rules = [_heading, *rules, _equals, _list] if is_statement else rules
     return next(filter(None, (rule(at) for rule in rules)), None)
 
@@ -81,22 +82,30 @@ def decimal_comma(span: Span) -> Diagnostic | None:
     )
 
 
+def needless_mark(tokens: Sequence[Token]) -> Diagnostic:
+    """For `time = 1` and its like."""
+    keyword, mark = tokens[:2]
+    removal = Fix(
+        f"Remove `{mark.text}`", Span(mark.span.source, keyword.span.end, mark.span.end), " "
+    )
+    message = f"`{keyword.text}` takes no `{mark.text}` after it"
+    return Diagnostic(mark.span, message, "write a space there", fixes=(removal,))
+
+
 def _heading(at: ParseFailure) -> Diagnostic | None:
     """What stands before an equation or a declaration."""
     text, keyword = at.token.text, at.keyword
     if text == "/" and (at.place == 0 or at.text(-1) == "/"):
         mark = "//" if at.place else f"/{at.text(1)}"[:2]
         return at.fault(f"`{mark}` is not an operator", "a comment starts with `#`")
-    if at.place == 1 and text in ("=", ":") and keyword in ("model", "fields", "initial", "time"):
-        gap = Span(at.token.span.source, at.tokens[0].span.end, at.token.span.end)
-        removal = Fix(f"Remove `{text}`", gap, " ")
-        message = f"`{keyword}` takes no `{text}` after it"
-        return Diagnostic(at.token.span, message, "write a space there", fixes=(removal,))
+    if at.place == 1 and text in ("=", ":") and keyword in _TAKE_NO_MARK:
+        return needless_mark(at.tokens)
+    before = [token.text for token in at.tokens[: at.place]]
+    if before[:3] == ["initial", "dt", "("] and "=" not in before:
+        help = "write `initial dt(u) = …`, or `initial dt(v[0]) = …`; the equations fix the rest"
+        return at.fault("initial data is that of a field, or of its first derivative in time", help)
     if text == "(" and at.place == 2 and keyword in ("let", "initial"):
         name = at.text(-1)
-        if (keyword, name) == ("initial", "dt"):
-            help = "the equations fix it: give `initial` data to the fields that drive this one"
-            return at.fault("a time derivative has no initial data of its own", help)
         help = f"write `{keyword} {name} = …`, and use the axes' names on the right"
         return at.fault(f"`{name}` takes no arguments", help)
     if keyword == "fields" and text == "," and at.opener:
@@ -117,6 +126,19 @@ def _conditional(at: ParseFailure) -> Diagnostic | None:
         return at.fault(f"expected `then`, but found `{text}`", CONDITIONAL)
     if text == "=" and at.text(1) not in ("<", ">") and _awaits_then(at):
         return respelt(at.token.span, "`=` does not compare", "==")
+    return None
+
+
+def _position(at: ParseFailure) -> Diagnostic | None:
+    """What follows `v[0](` or a probe's first position, and is no `x = …`."""
+    if at.expected & {"*", "("}:
+        return None
+    back = next((k for k in (1, 2) if (at.text(-k - 1), at.text(-k)) == ("]", "(")), None)
+    if back and at.keyword != "observe":
+        bracket = at._replace(place=at.place - back)
+        return _missing_operator(bracket, at.tokens[bracket.place - 1])
+    if back or (at.opener.endswith("(") and at.keyword == "observe"):
+        return at.fault("a probe names each axis", "write it as in `p(x = 0.5, y = 0)`")
     return None
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from hypq.diagnostics import Diagnostic, Fix, Span
 from hypq.syntax import tree
-from hypq.syntax.hints import CONDITIONAL, ParseFailure, syntax_hint
+from hypq.syntax.hints import CONDITIONAL, ParseFailure, needless_mark, syntax_hint
 from hypq.syntax.obstacle_hints import obstacle_hint
 from hypq.syntax.spelling import closest, respelt
 from hypq.syntax.tokens import BRACKETS, STATEMENT_WORDS, SUPERSCRIPTS, Token, has_keyword
@@ -22,6 +22,7 @@ FORMS = {
     "fields": "fields a, b[3]",
     "initial": "initial FIELD = EXPR",
     "time": "time EXPR",
+    "tolerance": "tolerance EXPR",
     "boundary": "boundary AXIS: periodic`, `boundary AXIS: open` or `boundary AXIS: FIELD = 0",
     "obstacle": "obstacle CONDITION: FIELD = 0",
     "observe": "observe NAME = share(CONDITION)",
@@ -105,6 +106,9 @@ def missing_keyword(
     holds_field = any(declared.get(other.text) == "fields" for other in used)
     if keyword is None or holds_field or re.search(r"._t+$", name.text):
         return None
+    if (keyword, name.text) == ("let", "tolerance"):
+        broken = BrokenStatement(statement.span, "let", (name,), tuple(tokens))
+        return broken, needless_mark(tokens)
     declares = (name,) if keyword == "let" else ()
     broken = BrokenStatement(statement.span, keyword, declares, tuple(tokens))
     fix = Fix(f"Insert `{keyword}`", name.span, f"{keyword} {name.text}")

@@ -80,6 +80,8 @@ def _tokens(source: Source) -> list[Token]:
 
 def _promote_keywords(line: list[Token]) -> None:
     places = [0] if has_keyword(line) else []
+    if [token.text for token in line[:3]] == ["initial", "dt", "("]:
+        places.append(1)
     if line[0].text == "axis":
         for place, token in enumerate(line[2:], 2):
             if (place, token.text) == (2, "in") or (

@@ -31,7 +31,7 @@ class Reductions:
         return tree.LetStatement(_span(parts), *_nodes(parts))
 
     def axis(self, parts: Parts) -> tree.AxisStatement:
-        return tree.AxisStatement(_span(parts), *_nodes(parts))
+        return tree.AxisStatement(_span(parts), parts[1], parts[4], parts[6], parts[-1])
 
     def fields(self, parts: Parts) -> tree.FieldsStatement:
         return tree.FieldsStatement(_span(parts), _nodes(parts))
@@ -41,6 +41,13 @@ class Reductions:
 
     def initial(self, parts: Parts) -> tree.InitialStatement:
         return tree.InitialStatement(_span(parts), parts[1], parts[3], parts[-1])
+
+    def initial_rate(self, parts: Parts) -> tree.InitialStatement:
+        rate = _span(parts[1:-2])
+        return tree.InitialStatement(_span(parts), parts[3], parts[5], parts[-1], rate)
+
+    def tolerance(self, parts: Parts) -> tree.ToleranceStatement:
+        return tree.ToleranceStatement(_span(parts), parts[1])
 
     def time(self, parts: Parts) -> tree.TimeStatement:
         return tree.TimeStatement(_span(parts), parts[1])
@@ -76,6 +83,10 @@ class Reductions:
 
     def call(self, parts: Parts) -> tree.Call:
         return tree.Call(_span(parts), parts[0], _nodes(parts[1:]))
+
+    def probe(self, parts: Parts) -> tree.Probe:
+        target, *pairs = _nodes(parts)
+        return tree.Probe(_span(parts), target, tuple(pairs[::2]), tuple(pairs[1::2]))
 
     def group(self, parts: Parts) -> tree.Group:
         return tree.Group(_span(parts), parts[1])

@@ -11,7 +11,7 @@ from hypq.diagnostics import Source, Span
 
 # A line that starts with one of these is never an equation.
 LEADING_WORDS = ("model", "let", "axis", "fields", "initial", "time", "boundary", "observe")
-STATEMENT_WORDS = (*LEADING_WORDS, "obstacle")
+STATEMENT_WORDS = (*LEADING_WORDS, "obstacle", "tolerance")
 RESERVED_WORDS = ("if", "then", "else", "and", "or", "not")
 BRACKETS = {"(": ")", "[": "]"}
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
@@ -76,7 +76,7 @@ def split_statements(tokens: Sequence[Token]) -> list[list[Token]]:
     statements: list[list[Token]] = []
     depth = 0
     for line in _lines(tokens):
-        if depth == 0 or _starts_statement(line, depth):
+        if depth == 0 or (_starts_statement(line, depth) and not _in_probe(statements[-1], line)):
             statements.append([])
             depth = 0
         statements[-1] += line
@@ -86,8 +86,8 @@ def split_statements(tokens: Sequence[Token]) -> list[list[Token]]:
 
 
 def has_keyword(line: Sequence[Token]) -> bool:
-    """Whether the first word is a keyword. An equation may start with a name `obstacle`."""
-    if line[0].text != "obstacle" or len(line) == 1:
+    """Whether the first word is a keyword. An equation may start with one of the later words."""
+    if line[0].text not in STATEMENT_WORDS[len(LEADING_WORDS) :] or len(line) == 1:
         return line[0].text in STATEMENT_WORDS
     starts_operand = line[1].kind in ("name", "number") or line[1].text in ("if", "not")
     texts = {token.text for token in line}
@@ -117,6 +117,12 @@ def _starts_statement(line: Sequence[Token], depth: int) -> bool:
         if token.text == "=":
             return True
     return False
+
+
+def _in_probe(statement: Sequence[Token], line: Sequence[Token]) -> bool:
+    """Whether the line gives the next position of a probe, as in `y = 0`."""
+    awaited = statement[0].text == "observe" and statement[-1].text in ("(", ",")
+    return awaited and len(line) > 1 and line[1].text == "="
 
 
 def _depth_change(token: Token) -> int:

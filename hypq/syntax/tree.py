@@ -75,8 +75,27 @@ class Call(NamedTuple):
     arguments: tuple[Expression, ...]
 
 
+class Probe(NamedTuple):
+    """`target` at the point where each of the `axes` has its position."""
+
+    span: Span
+    target: Expression
+    axes: tuple[Name, ...]
+    positions: tuple[Expression, ...]
+
+
 Expression = (
-    Number | String | Name | Unary | Chain | Conditional | Group | ArrayLiteral | Index | Call
+    Number
+    | String
+    | Name
+    | Unary
+    | Chain
+    | Conditional
+    | Group
+    | ArrayLiteral
+    | Index
+    | Call
+    | Probe
 )
 
 
@@ -96,7 +115,7 @@ class AxisStatement(NamedTuple):
     name: Name
     low: Expression
     high: Expression
-    cells: Expression
+    cells: Expression | None
 
 
 class FieldDeclaration(NamedTuple):
@@ -117,13 +136,21 @@ class Equation(NamedTuple):
 
 
 class InitialStatement(NamedTuple):
+    """`rate` is the span of `dt(…)`, where the data is that of the field's time derivative."""
+
     span: Span
     field: Name
     component: Expression | None
     value: Expression
+    rate: Span | None = None
 
 
 class TimeStatement(NamedTuple):
+    span: Span
+    value: Expression
+
+
+class ToleranceStatement(NamedTuple):
     span: Span
     value: Expression
 
@@ -169,6 +196,7 @@ Statement = (
     | Equation
     | InitialStatement
     | TimeStatement
+    | ToleranceStatement
     | BoundaryStatement
     | ObstacleStatement
     | ObserveStatement
@@ -203,10 +231,12 @@ def children(node: Expression | Statement) -> tuple[Expression, ...]:
             return (node.target, *node.indices)
         case Call():
             return node.arguments
-        case LetStatement() | TimeStatement() | ObserveStatement():
+        case Probe():
+            return (node.target, *node.positions)
+        case LetStatement() | TimeStatement() | ToleranceStatement() | ObserveStatement():
             return (node.value,)
         case AxisStatement():
-            return (node.low, node.high, node.cells)
+            return (node.low, node.high) + (() if node.cells is None else (node.cells,))
         case FieldsStatement():
             return tuple(field.size for field in node.fields if field.size is not None)
         case Equation():

@@ -94,6 +94,11 @@ def _axes(scope: Scope, statements: Iterable[tree.AxisStatement]) -> tuple[Axis,
     axes = []
     for statement in statements:
         bounds = cells = None
+        if statement.cells is None:
+            scope.diagnostics.append(
+                Diagnostic(statement.span, "the axis has no cells", "add `cells N`")
+            )
+            continue
         with scope.reporting():
             bounds = _bounds(Evaluator(scope), statement)
         with scope.reporting():

@@ -116,6 +116,9 @@ class Evaluator:
                     return reduce(self._pick, node.indices, self.value(node.target))
                 case tree.Call():
                     return self._call(node)
+                case tree.Probe():
+                    message = "a probe can only be the whole of an `observe` statement"
+                    raise Fault(message, "write `observe NAME = p(x = …)`")
             raise Fault("text can only name a file", 'read the file with `load("file")`')
         except Fault as fault:
             raise self._located(fault, node.span) from None

@@ -54,6 +54,9 @@ def _target(
     field = (evaluator.scope.fields or {}).get(statement.field.text)
     if field is None:
         raise AlreadyReported
+    if statement.rate is not None:
+        help = "the equations fix it: give `initial` data to the fields that drive this one"
+        raise refusal(statement.rate, "a time derivative has no initial data of its own", help)
     components = field.components
     shape: Shape = () if field.size is None else (field.size,)
     if statement.component is not None:
