@@ -9,19 +9,24 @@ Hadamard on the test qubit
 
 Steering costs one CX whenever a gate would entangle the reference: at most one for each gate on
 several qubits and one a qubit at the end, and far fewer in practice, since phases and arithmetic
-keep a basis state one.
+keep a basis state one. A gate that uses work qubits and permutes basis states is steered around, and
+so stays one call, which a simulator can tabulate.
 """
 
 from __future__ import annotations
 
 import cmath
 import math
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
 
 from hypq.circuit.builder import Builder, repeated_phase
 from hypq.circuit.gates import Gate, Op, definitions, primitives
 
 _NEGLIGIBLE = 1e-11
+_MOST_BRANCHES = 64
 _HALF = math.sqrt(0.5)
 _PHASES = {"z": 1.0, "s": 0.5, "sdg": -0.5, "t": 0.25, "tdg": -0.25}
 
@@ -31,14 +36,25 @@ _Qubit = tuple[complex, complex]
 def amplitude_test(parts: Sequence[Gate], test: int, imaginary: bool) -> Gate:
     """Builds the test of V, the parts in order. Their qubits from `test` up move one higher."""
     width = max(test, *(part.width for part in parts)) + 1
-    placed = tuple(qubit for qubit in range(width) if qubit != test)
     builder = Builder(width)
     reference = _Reference(builder, test)
     builder.add("h", test)
+    whole = cache(partial(replace, work=0))
+
+    def append(gate: Gate, placed: Sequence[int]) -> None:
+        for op in gate.ops:
+            qubits = tuple(placed[q] for q in op.qubits)
+            for _ in range(op.times):
+                if isinstance(op.gate, str):
+                    reference.follow(op._replace(qubits=qubits))
+                    builder.add(op.gate, *qubits, angle=op.angle)
+                elif max(qubits) > test and reference.follow_whole(op.gate, qubits):
+                    builder.call(whole(op.gate), qubits)
+                else:
+                    append(op.gate, qubits)
+
     for part in parts:
-        for op in primitives(part, placed):
-            reference.follow(op)
-            builder.add(str(op.gate), *op.qubits, angle=op.angle)
+        append(part, [qubit for qubit in range(width) if qubit != test])
     phase = reference.finish() + sum(map(_global_phase, parts))
     builder.turn(test, imaginary / 4 - phase / math.tau)
     builder.add("h", test)
@@ -52,6 +68,7 @@ class _Reference:
         self._builder = builder
         self._test = test
         self._state: list[_Qubit] = [(1, 0)] * builder.qubits
+        self._images = cache(_image)
 
     def follow(self, op: Op) -> None:
         """Applies a gate, having first steered the state if the gate would entangle it."""
@@ -63,6 +80,19 @@ class _Reference:
             state[controls[0]], state[target] = state[target], state[controls[0]]
         elif all(self._bit(control) != 0 for control in controls):
             self._controlled(name[-1], op.angle, controls, target)
+
+    def follow_whole(self, gate: Gate, qubits: tuple[int, ...]) -> bool:
+        """Steers a gate's qubits to a basis state and applies it, if that gives another one."""
+        start = sum(1 << place for place, qubit in enumerate(qubits) if self._bit(qubit) == 1)
+        if (image := self._images(gate, start)) is None:
+            return False
+        end, phase = image
+        for place, qubit in enumerate(qubits):
+            if self._bit(qubit) is None:
+                self._steer(qubit)
+            own = self._state[qubit][start >> place & 1] * (1 if place else phase)
+            self._state[qubit] = (0, own / abs(own)) if end >> place & 1 else (own / abs(own), 0)
+        return True
 
     def finish(self) -> float:
         """Steers the state to |0…0⟩, and returns its phase."""
@@ -100,6 +130,30 @@ class _Reference:
             self._builder.add("ry", qubit, angle=tilt)
             self._builder.turn(qubit, azimuth / math.tau)
         self._state[qubit] = (zero / abs(zero), 0)
+
+
+def _image(gate: Gate, start: int) -> tuple[int, complex] | None:
+    """The basis state that a gate's primitives take this one to, and its phase; if there is one."""
+    branches = {start: 1 + 0j}
+    for op in primitives(gate):
+        *controls, target = (1 << qubit for qubit in op.qubits)
+        name, needed = str(op.gate), sum(controls)
+        after: defaultdict[int, complex] = defaultdict(complex)
+        for bits, value in branches.items():
+            if name == "swap":
+                differ = bool(bits & needed) != bool(bits & target)
+                after[bits ^ (needed | target) * differ] = value
+            elif bits & needed != needed:
+                after[bits] = value
+            else:
+                before: _Qubit = (0, value) if bits & target else (value, 0)
+                zero, one = _after(name[len(controls) :], op.angle, before)
+                after[bits & ~target] += zero
+                after[bits | target] += one
+        branches = {bits: value for bits, value in after.items() if abs(value) > _NEGLIGIBLE}
+        if len(branches) > _MOST_BRANCHES:
+            return None
+    return branches.popitem() if len(branches) == 1 else None
 
 
 def _parallel(first: _Qubit, second: _Qubit) -> bool:
