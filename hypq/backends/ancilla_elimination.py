@@ -21,7 +21,7 @@ from hypq.qasm.qiskit import MAX_EXPANDED_GATES, circuit_to_qiskit
 _LEAST_SAVED, _LEAST_QUBITS = 3, 15
 # A gate that has no ancillas to lose is tabulated if it runs this often.
 _OFTEN = 8
-_TRIAL_ROWS = 64
+_TRIAL_ROWS = 32
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +15,10 @@ from hypq.circuit.gates import ROTATIONS, Gate, Op
 from hypq.model.formula import Array
 
 MAX_MATRIX_QUBITS = 6
-# Limits on a table: its gates times its rows, and the branches of a row, or of all, on the way.
-_MOST_WORK, _MOST_BRANCHES, _FEW_BRANCHES = 1 << 33, 8, 1 << 17
+# Limits on a table: its gates times its rows, and the branches of a row on the way.
+_MOST_WORK, _MOST_BRANCHES = 1 << 33, 8
+# A gate may branch further while its gates times all branches stay within this.
+_BRIEF_WORK = 1 << 23
 _INDEX_BITS = 62
 _ROUNDING = 1e-13
 
@@ -108,7 +110,7 @@ class Tabulator:
     def _images(self, gate: Gate, states: Array) -> Permutation | None:
         """The basis state that each of `states` goes to, unless one goes to several."""
         start = np.arange(len(states)) << gate.width | states
-        most = max(_MOST_BRANCHES * len(states), _FEW_BRANCHES)
+        most = max(_MOST_BRANCHES * len(states), _BRIEF_WORK // max(1, cost(gate).gates))
         indices, values = self._run(
             gate, range(gate.width), _Branches(start, np.ones(len(states), complex)), most
         )
@@ -123,6 +125,9 @@ class Tabulator:
             for _ in range(op.times):
                 if isinstance(op.gate, Gate) and len(qubits) > MAX_MATRIX_QUBITS:
                     state = self._call(op.gate, qubits, state, most)
+                elif op.gate == "cx":
+                    flips = (state.indices >> qubits[0] & 1) << qubits[1]
+                    state = _Branches(state.indices ^ flips, state.values)
                 else:
                     matrix, own = self._matrix_of(op)
                     state = _step(state, matrix, [qubits[q] for q in own])
@@ -148,6 +153,7 @@ def _standard_gates() -> Any:
     return get_standard_gate_name_mapping()
 
 
+@lru_cache(maxsize=1 << 14)
 def _primitive(name: str, angle: float) -> Array:
     """Qiskit's matrix."""
     gate = _standard_gates()[name]
@@ -156,6 +162,8 @@ def _primitive(name: str, angle: float) -> Array:
 
 def _step(state: _Branches, matrix: Array, qubits: list[int]) -> _Branches:
     indices, values = state
+    if len(qubits) == 1 and not matrix[0, 1]:
+        return _Branches(indices, values * matrix.diagonal()[indices >> qubits[0] & 1])
     columns, spread = gathered_bits(indices, qubits), scatter(np.arange(len(matrix)), qubits)
     if np.count_nonzero(matrix) == len(matrix):
         rows = np.abs(matrix).argmax(axis=0)

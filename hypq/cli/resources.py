@@ -70,6 +70,7 @@ def _report(
     from hypq.qasm.header import read_header
     from hypq.qasm.read import read_circuit
     from hypq.reports.costs import baselines, parts_table
+    from hypq.results.summary import counted
 
     if is_qasm(file):
         text = read_qasm(file, options, defines)
@@ -86,7 +87,9 @@ def _report(
         report["classical_operations"] = others and others.classical_operations
         print_json({**report, **({"routed": asdict(routed)} if routed else {})})
         return
-    click.echo(printable(f"{header.name}: {resources.qubits} qubits, {resources.events:,} events"))
+    steps = None if resources.events else header.recipe.steps
+    length = f"{resources.events:,} events" if steps is None else counted(steps, "step")
+    click.echo(printable(f"{header.name}: {resources.qubits} qubits, {length}"))
     click.echo(parts_table(resources, others).text())
     click.echo(f"T counts each rotation as approximated within {resources.t_precision:g}.")
     if others:

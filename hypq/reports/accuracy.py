@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from hypq.backends.progress import Progress, quiet
@@ -44,11 +45,9 @@ def _requests(model: Model, options: Options) -> Iterator[tuple[str, Compilation
     model = replace(model, observables=())
     free = replace(options, order=None, steps=None, tolerance=None, opt_level=1)
     for order in (1, 2):
-        try:
+        # Not every model has a method of each order. One that has none is refused below.
+        with suppress(ModelError):
             yield f"--order {order}", compile_model(model, replace(free, order=order))
-        except ModelError:
-            if order == 1:
-                raise
     for tolerance in _TOLERANCES:
         compilation = compile_model(model, replace(free, tolerance=tolerance))
         yield f"--tolerance {tolerance:g}", compilation
