@@ -192,10 +192,10 @@ def _reduced_statevector(
         def part(fraction: float | None, done: int = done, gates: int = stage.gates) -> None:
             progress(None if fraction is None else (done + fraction * gates) / total)
 
-        if stage.operator is None:
+        if stage.matrix is None:
             state = _statevector(load(stage.primitives, qubits), state, {}, part)
         else:
-            state = applied(stage.operator, state, stage.qubits)
+            state = applied(stage.matrix, state, stage.qubits)
         part(1.0)
         done += stage.gates
     return state

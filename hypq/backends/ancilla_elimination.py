@@ -1,7 +1,7 @@
 """Simulating without the ancillas of arithmetic, each of which would double time and memory.
 
-A gate of the text that takes every basis state to one basis state, with its work qubits back at 0,
-is tabulated once by running its body on all of them. The table then stands in for its calls.
+A gate of the text that takes every basis state to one or two, with its work qubits back at 0, is
+tabulated once by running its body on all of them. The table then stands in for its calls.
 """
 
 from __future__ import annotations
@@ -11,10 +11,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from hypq.backends.tabulation import MAX_MATRIX_QUBITS, Permutation, Qubits, Tabulator
+from hypq.backends.tabulation import MAX_MATRIX_QUBITS, Matrix, Qubits, Tabulator
 from hypq.circuit.cost import cost
 from hypq.circuit.gates import Circuit, Gate, Op, definitions
-from hypq.model.formula import Array
 from hypq.qasm.qiskit import MAX_EXPANDED_GATES, circuit_to_qiskit
 
 # Handing the state between Aer and the tables pays only if it saves this much.
@@ -26,14 +25,14 @@ _TRIAL_ROWS = 32
 
 @dataclass(frozen=True)
 class Stage:
-    """A piece of the run: primitives for Aer, or else a table or a matrix on `qubits`.
+    """A piece of the run: primitives for Aer, or else a `matrix` on `qubits`.
 
     `gates` is the number of the circuit's primitives that it stands for.
     """
 
     gates: int
     primitives: tuple[Op, ...] = ()
-    operator: Permutation | Array | None = None
+    matrix: Matrix | None = None
     qubits: tuple[int, ...] = ()
 
 
@@ -45,7 +44,7 @@ class AncillaElimination:
         self._whole = Gate("whole", circuit.qubits, calls)
         self._tabulator = Tabulator()
         self._needs: dict[tuple[Gate, Qubits], Qubits] = {}
-        self._permutations: dict[tuple[Gate, Qubits], Permutation] = {}
+        self._tables: dict[tuple[Gate, Qubits], Matrix] = {}
         self._tried: dict[tuple[Gate, Qubits], Qubits] = {}
         ancillas = frozenset(range(circuit.data_qubits, circuit.qubits))
         self.gates = cost(self._whole).gates
@@ -68,7 +67,7 @@ class AncillaElimination:
             ancillas = frozenset(q for q, place in enumerate(placed) if place is None)
             if calls[gate] >= _OFTEN and gate.width > MAX_MATRIX_QUBITS:
                 self._tabulate(gate, ancillas)
-            if found := self._permutations.get((gate, ancillas)):
+            if (found := self._tables.get((gate, ancillas))) is not None:
                 yield from self._before_a_table(waiting)
                 qubits = tuple(q for q in placed if q is not None)
                 yield Stage(cost(gate).gates, (), found, qubits)
@@ -120,7 +119,7 @@ class AncillaElimination:
             if found and not found[1]:
                 found = self._tabulator.table(gate, ancillas)
             if found and not found[1]:
-                self._permutations[gate, ancillas] = found[0]
+                self._tables[gate, ancillas] = found[0]
             self._tried[gate, ancillas] = found[1] if found else ancillas
         return self._tried[gate, ancillas]
 

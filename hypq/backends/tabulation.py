@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -17,33 +16,24 @@ from hypq.model.formula import Array
 MAX_MATRIX_QUBITS = 6
 # Limits on a table: its gates times its rows, and the branches of a row on the way.
 _MOST_WORK, _MOST_BRANCHES = 1 << 33, 8
+# A row of a table has at most this many entries, as for a rotation of one qubit.
+_MOST_ENTRIES = 2
 # A gate may branch further while its gates times all branches stay within this.
 _BRIEF_WORK = 1 << 23
 _INDEX_BITS = 62
 _ROUNDING = 1e-13
 
 Qubits = frozenset[int]
+# A dense matrix, or a sparse one of SciPy's.
+Matrix = Any
 
 
-@dataclass(frozen=True, eq=False)
-class Permutation:
-    """A permutation of basis states with phases: |j⟩ → phases[j]·|targets[j]⟩."""
-
-    targets: Array
-    phases: Array
-
-    def __matmul__(self, rows: Array) -> Array:
-        moved = np.empty_like(rows)
-        moved[self.targets] = rows * self.phases[:, None]
-        return moved
-
-
-def applied(operator: Permutation | Array, state: Array, qubits: Sequence[int]) -> Array:
-    """A statevector after a table or a matrix acts on those qubits."""
+def applied(matrix: Matrix, state: Array, qubits: Sequence[int]) -> Array:
+    """A statevector after a matrix acts on those qubits."""
     count = state.size.bit_length() - 1
     axes, front = [count - 1 - q for q in reversed(qubits)], range(len(qubits))
     rows = np.moveaxis(state.reshape((2,) * count), axes, front).reshape(1 << len(qubits), -1)
-    return np.moveaxis((operator @ rows).reshape((2,) * count), front, axes).ravel()
+    return np.moveaxis((matrix @ rows).reshape((2,) * count), front, axes).ravel()
 
 
 class _Branches(NamedTuple):
@@ -81,11 +71,13 @@ class Tabulator:
 
     def table(
         self, gate: Gate, ancillas: Qubits, trial: int | None = None
-    ) -> tuple[Permutation, Qubits] | None:
+    ) -> tuple[Matrix, Qubits] | None:
         """Runs a gate on every basis state, or `trial` of them: its table and its dirty ancillas.
 
-        None if the table is too large, or the gate makes superpositions.
+        The table is a sparse matrix on the other qubits. None if it is too large, or too full.
         """
+        from scipy.sparse import csr_array
+
         kept = [q for q in range(gate.width) if q not in ancillas]
         if cost(gate).gates << len(kept) > _MOST_WORK or gate.width + len(kept) > _INDEX_BITS:
             return None
@@ -93,31 +85,28 @@ class Tabulator:
         if trial is not None:
             rows = np.random.default_rng(0).permutation(rows)[:trial]
         try:
-            found = self._images(gate, scatter(rows, kept))
+            indices, values = self._images(gate, scatter(rows, kept))
         except _TooManyBranchesError:
             return None
-        if found is None:
+        if len(indices) > _MOST_ENTRIES * len(rows):
             return None
-        set_bits = int(np.bitwise_or.reduce(found.targets))
+        set_bits = int(np.bitwise_or.reduce(indices))
         dirty = frozenset(q for q in ancillas if set_bits >> q & 1)
-        return Permutation(gathered_bits(found.targets, kept), found.phases), dirty
+        places = gathered_bits(indices, kept), indices >> gate.width
+        return csr_array((values, places), shape=(1 << len(kept), len(rows))), dirty
 
     def _matrix_of(self, op: Op) -> tuple[Array, Sequence[int]]:
         if isinstance(op.gate, Gate):
             return self.matrix(op.gate.ops)
         return _primitive(op.gate, op.angle), range(len(op.qubits))
 
-    def _images(self, gate: Gate, states: Array) -> Permutation | None:
-        """The basis state that each of `states` goes to, unless one goes to several."""
-        start = np.arange(len(states)) << gate.width | states
-        most = max(_MOST_BRANCHES * len(states), _BRIEF_WORK // max(1, cost(gate).gates))
-        indices, values = self._run(
-            gate, range(gate.width), _Branches(start, np.ones(len(states), complex)), most
+    def _images(self, gate: Gate, states: Array) -> _Branches:
+        """What the gate makes of each of these basis states."""
+        start = _Branches(
+            np.arange(len(states)) << gate.width | states, np.ones(len(states), complex)
         )
-        if len(indices) > len(states):
-            return None
-        order = np.argsort(indices)
-        return Permutation(indices[order] & (1 << gate.width) - 1, values[order])
+        most = max(_MOST_BRANCHES * len(states), _BRIEF_WORK // max(1, cost(gate).gates))
+        return self._run(gate, range(gate.width), start, most)
 
     def _run(self, gate: Gate, placed: Sequence[int], state: _Branches, most: int) -> _Branches:
         for op in gate.ops:
@@ -136,14 +125,15 @@ class Tabulator:
         return state
 
     def _call(self, gate: Gate, qubits: list[int], state: _Branches, most: int) -> _Branches:
-        """A gate on part of the qubits runs once for each state that it meets there."""
+        """A gate that permutes basis states runs once for each that it meets on its qubits."""
         seen = gathered_bits(state.indices, qubits)
         distinct, which = np.unique(seen, return_inverse=True)
         found = self._images(gate, distinct) if 2 * len(distinct) <= len(seen) else None
-        if found is None:
+        if found is None or len(found.indices) > len(distinct):
             return self._run(gate, qubits, state, most)
-        changes = scatter(found.targets ^ distinct, qubits)
-        return _Branches(state.indices ^ changes[which], state.values * found.phases[which])
+        order = np.argsort(found.indices)
+        changes, phases = scatter(found.indices[order] ^ distinct, qubits), found.values[order]
+        return _Branches(state.indices ^ changes[which], state.values * phases[which])
 
 
 @cache

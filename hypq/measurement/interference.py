@@ -9,8 +9,8 @@ Hadamard on the test qubit
 
 Steering costs one CX whenever a gate would entangle the reference: at most one for each gate on
 several qubits and one a qubit at the end, and far fewer in practice, since phases and arithmetic
-keep a basis state one. A gate that uses work qubits and permutes basis states is steered around, and
-so stays one call, which a simulator can tabulate.
+keep a basis state one. A gate that uses work qubits and permutes basis states is steered around,
+and so stays one call, which a simulator can tabulate.
 """
 
 from __future__ import annotations
