@@ -10,7 +10,8 @@ import numpy as np
 
 from hypq.model.algebra import ONE
 from hypq.model.formula import Array, Formula, evaluate
-from hypq.model.system import Model, Wall
+from hypq.model.solids.cells import union
+from hypq.model.system import Model, Surface, Wall
 
 # Central differences of eighth order, at the offsets 1 to 4.
 _STENCIL = np.array([4 / 5, -1 / 5, 4 / 105, -1 / 280])
@@ -25,7 +26,8 @@ class Residuals:
     """Samples a model's operator on an uneven tensor grid, which no wave's crests can match.
 
     Results have a row for each sample and state variable, scaled so that their norm is the root
-    mean square. Without `open_ends`, the fields may be anything at an open end.
+    mean square. Without `open_ends`, the fields may be anything at an open end. They may be
+    anything in and beside an obstacle.
     """
 
     def __init__(self, model: Model, counts: Sequence[int], open_ends: bool = True) -> None:
@@ -40,6 +42,11 @@ class Residuals:
             self._points.append(low + length * np.clip(places, margin, 1 - margin))
             self._steps.append(length * step)
         self._scale = 1 / math.sqrt(math.prod(counts))
+        solid = partial(self._values, [union(each.region for each in model.obstacles)])
+        self._is_free = solid(self._points) == 0
+        for number in range(len(counts)) if model.obstacles else ():
+            near = self._along(solid, [ONE], number, self._stencil(number)).any(axis=(0, 1))
+            self._is_free = self._is_free & ~np.moveaxis(near, 0, number)
 
     def of(self, component: int, formula: Formula) -> tuple[Array, Array]:
         """For one of the user's components: its state, and the state's rate of change."""
@@ -58,15 +65,20 @@ class Residuals:
         for flow in model.system.flows:
             outside = self._values([flow.speed], points) * self._slope(field, [ONE], flow.axis)
             rate += (outside + self._slope(field, [flow.speed], flow.axis)) @ flow.matrix.T / 2
+        state, rate = (np.where(self._is_free, each, 0) for each in (state, rate))
         rows = np.concatenate([each.ravel() for each in (rate, *defects)])
         return state.ravel() * self._scale, rows * self._scale
 
     def _slope(self, field: _Field, factors: Sequence[Formula], axis: int) -> Array:
         """The derivative of the state times `factors`."""
-        offsets = np.outer([1, -1], 1 + np.arange(len(_STENCIL))) * self._steps[axis]
-        around = self._along(field, factors, axis, np.add.outer(offsets, self._points[axis]))
+        around = self._along(field, factors, axis, self._stencil(axis))
         slope = np.tensordot(_STENCIL, around[0] - around[1], 1) / self._steps[axis]
         return np.asarray(np.moveaxis(slope, 0, axis))
+
+    def _stencil(self, axis: int) -> Array:
+        """The places along an axis that its derivative reads: [side, distance, sample]."""
+        offsets = np.outer([1, -1], 1 + np.arange(len(_STENCIL))) * self._steps[axis]
+        return np.add.outer(offsets, self._points[axis])
 
     def _defects(self, field: _Field, number: int) -> list[Array]:
         """What breaks the boundary conditions, as the rate of a jump of that size."""
@@ -86,6 +98,8 @@ class Residuals:
             for end, state, factor, inward in zip(axis.ends, states, factors, (1, -1), strict=True):
                 if isinstance(end, Wall):
                     defects.append(factor * state * (1 - np.array(end.signs)) @ matrix.T)
+                elif isinstance(end, Surface):
+                    defects.append(factor * (state - state @ end.reflection.T) @ matrix.T)
                 elif self._open_ends:
                     defects.append(state @ vectors.conj() * np.maximum(inward * factor * speeds, 0))
         return [defect / self._steps[number] for defect in defects]

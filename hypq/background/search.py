@@ -53,9 +53,6 @@ class _Term(NamedTuple):
 def hiding_part(model: Model, open_ends: bool = True) -> Parts | None:
     """The steady part and the rest, if the first would hide the second."""
     assert model.initial is not None
-    if model.has_surfaces:
-        # Residuals know only mirrors, so they cannot tell what is steady.
-        return None
     terms = [term for k, each in enumerate(model.initial) for term in _terms(k, each)]
     with np.errstate(all="ignore"):
         for steady in _combinations(model, terms, open_ends):

@@ -52,21 +52,26 @@ def written_name(name: str) -> str:
 
 def split_background(model: Model) -> Split:
     """Takes the steady part out of the data, only where it would hide the wave."""
-    if parts := hiding_part(model):
+    parts = hiding_part(model)
+    if parts and model.obstacles:
+        # In the cells that a surface cuts, any error in the level would outweigh the wave.
+        return _warned(model, "hypq cannot take it out beside an obstacle, so it hides the wave")
+    if parts:
         try:
             return _split(model, parts)
         except (UnresolvedError, ArithmeticError):
             return Split(model)
     if any("open" in (axis.ends or ()) for axis in model.axes) and hiding_part(model, False):
-        warning = Diagnostic(
-            model.places.initial,
-            "most of the data is a steady level, but nothing comes in at an open end, so the level "
-            "drains there and hides the wave",
-            "give the fields as departures from that level",
-            "warning",
-        )
-        return Split(replace(model, warnings=(*model.warnings, warning)))
+        cause = "nothing comes in at an open end, so the level drains there and hides the wave"
+        return _warned(model, cause)
     return Split(model)
+
+
+def _warned(model: Model, cause: str) -> Split:
+    message = f"most of the data is a steady level, but {cause}"
+    help = "give the fields as departures from that level"
+    warning = Diagnostic(model.places.initial, message, help, "warning")
+    return Split(replace(model, warnings=(*model.warnings, warning)))
 
 
 def _split(model: Model, parts: Parts) -> Split:
