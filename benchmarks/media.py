@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.measuring import EXAMPLES, HYPQC, print_table, timed
+from hypq.qasm.header import read_header
 
 INCLUSION = """
 let n = 6
@@ -51,27 +52,28 @@ VAST = {
 
 
 def rows(model: Path) -> Iterator[tuple[object, ...]]:
-    for name, (text, requests) in CASES.items():
-        model.write_text(text)
+    text = model.with_suffix(".qasm")
+    for name, (source, requests) in CASES.items():
+        model.write_text(source)
         for flags in requests:
+            timed(*HYPQC, model, *flags.split(), "-o", text)
+            method = read_header(text.read_text()).recipe.method
             checked, counted = (
                 json.loads(timed(*HYPQC, command, model, *flags.split(), "--json").output)
                 for command in ("verify", "resources")
             )
-            error = f"{checked['solution_error']:.1e}"
-            yield name, f"`{flags}`", counted["method"], error, counted["cx"]
+            yield name, f"`{flags}`", method, f"{checked['solution_error']:.1e}", counted["cx"]
 
 
 def vast_rows(model: Path) -> Iterator[tuple[object, ...]]:
     for name, (text, flags) in VAST.items():
         model.write_text(text)
         run = timed(*HYPQC, "resources", model, *flags, "--tolerance", "1e-2", "--json")
-        counted = json.loads(run.output)
-        yield name, counted["method"], counted["cx"], f"{run.seconds:.1f}"
+        yield name, json.loads(run.output)["cx"], f"{run.seconds:.1f}"
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.hyp")
         print_table(("problem", "flags", "method", "error", "CX"), rows(path))
-        print_table(("problem", "method", "CX", "seconds"), vast_rows(path))
+        print_table(("problem", "CX", "seconds"), vast_rows(path))
