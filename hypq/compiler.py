@@ -9,7 +9,7 @@ from hypq.accuracy.assessment import assess
 from hypq.accuracy.notes import notes
 from hypq.background.split import Split, split_background
 from hypq.circuit.gates import Circuit
-from hypq.diagnostics import ModelError
+from hypq.diagnostics import ModelError, refusal
 from hypq.methods.registry import attempts, offers
 from hypq.model.readiness import check_ready
 from hypq.model.system import Model
@@ -50,6 +50,13 @@ def _compiled(model: Model, options: Options) -> Compilation:
     # 3. Plans are emulated beside the reference, to find the steps and bands that suffice.
     estimator, budget = ErrorEstimator(wave, options), ErrorBudget(options)
     tuned = tune(schemes, estimator, budget)
+    if not tuned:
+        raise refusal(
+            model.axes[0].span,
+            "no working grid can be found for this model, and on every cell the spectral method "
+            "needs a power of two cells an axis",
+            "use a power of two, or drop --method",
+        )
     candidates = [extrapolated(each, wave, options, estimator) for each in tuned]
     # 4. Those that can win are lowered to gates and given their data. The cheapest is taken.
     choice = cheapest(candidates, partial(lower_and_load, wave, budget), budget)

@@ -54,10 +54,30 @@ class Extension:
         """The coordinate that the middle of each of `count` equal parts is an image of."""
         if count == self.period:
             return self.mesh.centre(self.cells_at(np.arange(count)))
-        # The parts are an even number of cells long, so each middle lies between two cells.
-        after = (2 * np.arange(count) + 1) * (self.period // count // 2)
-        sides = (self.mesh.centre(self.cells_at(after - back)) for back in (0, 1))
-        return np.asarray(sum(sides) / 2)
+        # Each middle is some way from one position to the next. The sum would overflow unsplit.
+        (whole, rest), odd = divmod(self.period, 2 * count), 2 * np.arange(count) + 1
+        before, way = np.divmod(odd * rest - count, 2 * count)
+        low, high = (self.mesh.centre(self.cells_at(odd * whole + before + j)) for j in (0, 1))
+        return np.asarray(low + (high - low) * way / (2 * count))
+
+    def doublings(self, band: int) -> int | None:
+        """How many low qubits a band of 2^band modes is widened onto by phases alone.
+
+        What is left of the period takes a dense interpolation, unless it is the band's own size.
+        None if that would be too long, or too short for the band.
+        """
+        even = (self.period & -self.period).bit_length() - 1
+        low = min(even, (self.period >> band).bit_length() - 1)
+        return (
+            low
+            if low >= 0 and (self.fills_register or self.period >> low <= MAX_DENSE_PERIOD)
+            else None
+        )
+
+    @property
+    def widest_band(self) -> int:
+        """The most qubits that a band can have, or 0 if there can be none."""
+        return max((b for b in range(self.qubits + 1) if self.doublings(b) is not None), default=0)
 
     def reflected(self, count: int) -> Array:
         """Whether the middle of each of `count` equal parts lies in a reversed image."""

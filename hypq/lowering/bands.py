@@ -8,14 +8,18 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
 from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
-from hypq.ir.layout import Layout, band_modes, marginal_powers
+from hypq.ir.layout import Extension, Layout, band_modes, marginal_powers
+from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
+from hypq.options import Objective
 from hypq.synthesis.fourier import fourier_transform, mode_weights, to_difference_basis
+from hypq.synthesis.rotations.unitary import unitary_gate
 
 
 def band_qubits(register: Sequence[int], band: int) -> list[int]:
@@ -24,17 +28,17 @@ def band_qubits(register: Sequence[int], band: int) -> list[int]:
 
 
 def enter_band(
-    builder: Builder, register: Sequence[int], band: int, shift: Fraction, ancilla: Sequence[int]
+    builder: Builder, modes: Sequence[int], period: int, shift: Fraction, ancilla: Sequence[int]
 ) -> None:
     """Goes to the difference basis, with the phases that are cheap while each bit has its qubit."""
-    centre = Fraction((1 << len(register) - band) - 1, 2)
-    turns = [w * (centre - shift) / (1 << len(register)) for w in mode_weights(band)]
-    modes = register[-band:]
+    band = len(modes)
+    centre = (Fraction(period, 1 << band) - 1) / 2
+    turns = [w * (centre - shift) / period for w in mode_weights(band)]
     builder.add("x", modes[0])
     builder.call(to_difference_basis(band, turns, bool(ancilla)), [*modes, *ancilla])
 
 
-def widen(band: int, kept: Sequence[int]) -> Gate:
+def widen(band: int, kept: Sequence[int], period: int) -> Gate:
     """From a band to the cells: |k⟩ → Σ_j exp(2πi·k·(j - c)/N)|j⟩/√N.
 
     c centres the low qubits, of which qubit q meets only the top `kept[q]` bits of k. It starts in
@@ -44,7 +48,7 @@ def widen(band: int, kept: Sequence[int]) -> Gate:
     low = len(kept)
     builder = Builder(low + band)
     for q, count in enumerate(kept):
-        halves = [Fraction(w << q, 2 << builder.qubits) for w in mode_weights(band)]
+        halves = [Fraction(w << q, 2 * period) for w in mode_weights(band)]
         builder.add("h", q)
         if not count:
             continue
@@ -58,11 +62,29 @@ def widen(band: int, kept: Sequence[int]) -> Gate:
     return builder.gate("widen", "from the band of modes to the cells")
 
 
+@lru_cache(maxsize=8)
+def interpolation(band: int, cells: int, objective: Objective) -> Gate:
+    """From a working grid to a number of cells that is no power of two, with the same modes.
+
+    The points arrive on the top qubits. It is a dense isometry, of about cells²/2 CX.
+    """
+    qubits, points = qubits_for(cells), 1 << band
+    distances = np.subtract.outer(*((np.arange(n) + 0.5) / n for n in (cells, points)))
+    waves = np.exp(2j * np.pi * distances[..., None] * band_modes(band)).sum(axis=-1)
+    matrix = np.pad(waves / math.sqrt(cells * points), [(0, (1 << qubits) - cells), (0, 0)])
+    # An isometry starts from the low qubits, so the cells' bits are turned to match.
+    order, index = np.roll(range(qubits), band).tolist(), np.arange(len(matrix))
+    rows = sum((index >> place & 1) << qubit for place, qubit in enumerate(order))
+    builder = Builder(qubits)
+    builder.inline(unitary_gate(matrix[rows], objective), order)
+    return builder.gate("interpolate", f"from {points} points to {cells} cells")
+
+
 def kept_rotations(layout: Layout, modes: Array, budget: float) -> tuple[list[list[int]], float]:
     """The fewest rotations of each `widen` that stay within the budget, and their error."""
     bands = layout.working_qubits
     squares = [
-        _dropping_errors(band, axis.qubits - band, powers)
+        _dropping_errors(band, axis, powers)
         for band, axis, powers in zip(bands, layout.axes, marginal_powers(modes), strict=True)
     ]
     # Every rotation costs one CX, so the best choice puts one price on them all.
@@ -76,11 +98,11 @@ def kept_rotations(layout: Layout, modes: Array, budget: float) -> tuple[list[li
     return [[band] * len(table) for band, table in zip(bands, squares, strict=True)], 0.0
 
 
-def _dropping_errors(band: int, low: int, powers: Array) -> Array:
+def _dropping_errors(band: int, axis: Extension, powers: Array) -> Array:
     """The squared error of each low qubit (rows) for each number of rotations kept (columns)."""
     modes = band_modes(band)
     misses = [modes.astype(float)]
     for dropped in reversed(range(band)):
         misses.append(modes % (1 << dropped) - ((1 << dropped) - 1) / 2)
-    radians = np.pi * 2.0 ** (np.arange(low) - low - band)
+    radians = np.pi * 2.0 ** np.arange(axis.doublings(band) or 0) / axis.period
     return np.asarray(np.outer(radians**2, np.square(misses) @ powers))

@@ -10,7 +10,7 @@ from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
 from hypq.ir.operations import Shift
 from hypq.ir.plan import Plan
-from hypq.lowering.bands import enter_band, kept_rotations, widen
+from hypq.lowering.bands import enter_band, interpolation, kept_rotations, widen
 from hypq.lowering.frames import Framing, Pattern
 from hypq.lowering.operations import Body
 from hypq.lowering.request import Request
@@ -92,7 +92,7 @@ def _on_bands(plan: Plan, framing: Framing, request: Request, modes: Array) -> E
         working.append(register[-band:])
         # A qubit that widening has yet to fill serves as the parity ancilla.
         ancillas.append(register[: shift.ancilla])
-        enter_band(builder, register, band, common, ancillas[-1])
+        enter_band(builder, working[-1], usage.period, common, ancillas[-1])
     axes = range(len(shifts))
     narrow = [axis for axis in axes if len(working[axis]) < len(wiring.axes[axis])]
     body = Body(plan, framing, shifts, request, axes, narrow)
@@ -101,5 +101,10 @@ def _on_bands(plan: Plan, framing: Framing, request: Request, modes: Array) -> E
     for axis in narrow:
         for q in working[axis] if ancillas[axis] else ():
             builder.cx(q, ancillas[axis][0])
-        builder.call(widen(len(working[axis]), kept[axis]), wiring.axes[axis])
+        band, low, extension = len(working[axis]), len(kept[axis]), layout.axes[axis]
+        register = wiring.axes[axis]
+        builder.call(widen(band, kept[axis], extension.period), [*register[:low], *working[axis]])
+        if not extension.fills_register:
+            cells = extension.period >> low
+            builder.call(interpolation(band, cells, request.objective), register[low:])
     return Evolution(builder.gate("evolve"), tuple(body.styles), error)

@@ -21,8 +21,6 @@ def narrowest_bands(
 
     An axis that is not `counted` gets one qubit.
     """
-    if not all(axis.fills_register for axis in spectrum.layout.axes):
-        return None
     grid = spectrum.on_grid()
     tails = []
     for axis, powers in enumerate(marginal_powers(grid)):

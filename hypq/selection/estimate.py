@@ -170,7 +170,7 @@ class _Truth:
 
     @cached_property
     def working_modes(self) -> WorkingModes | None:
-        if not all(axis.fills_register for axis in self._layout.axes):
+        if not all(axis.widest_band for axis in self._layout.axes):
             return None
         if self.proxy is None or self.proxy.measure is None:
             return None

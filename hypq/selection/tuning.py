@@ -138,7 +138,7 @@ class _Tuner:
 
     def _bands(self, layout: Layout, grid: Estimate) -> list[Bands]:
         spectrum = self._estimator.spectrum(layout)
-        if spectrum is None:
+        if spectrum is None or not all(axis.fills_register for axis in layout.axes):
             return []
         losses = self._budget.for_bands(*grid)
         return list(filter(None, dict.fromkeys(narrowest_bands(spectrum, each) for each in losses)))

@@ -58,7 +58,8 @@ class WorkingModes:
         self._grid = range(len(layout.axes))
         self._joined = [a for a in self._grid if proxy.axes[a] is not layout.axes[a]]
         # The proxy must have modes beyond the bands, or it would not see what they leave out.
-        self.widest = tuple(proxy.axes[a].qubits - (a in self._joined) for a in self._grid)
+        seen = (proxy.axes[a].period.bit_length() - 1 - (a in self._joined) for a in self._grid)
+        self.widest = tuple(map(min, seen, (axis.widest_band for axis in layout.axes)))
 
     @cached_property
     def initial(self) -> Spectrum:

@@ -190,6 +190,17 @@ time 0.5
 """
 
 
+def in_a_pipe(ends):
+    return sound(
+        lambda x: 1 + 0.8 * np.exp(-40 * (x - 0.5) ** 2),
+        lambda x: 1 + 0 * x,
+        lambda x: np.exp(-100 * (x - 0.4) ** 2),
+        [ends],
+        0.5,
+        1024,
+    )
+
+
 @pytest.mark.parametrize(
     "ends", [("v", "v"), *(pytest.param(e, marks=slow) for e in [("p", "v"), ("open", "p")])]
 )
@@ -199,15 +210,21 @@ def test_a_smooth_medium_between_walls_and_open_ends(ends):
         for side, end in zip(("low", "high"), ends, strict=True)
     ]
     program = compiled(PIPE.format(cells=128, ends="\n".join(lines)))
-    solution = sound(
-        lambda x: 1 + 0.8 * np.exp(-40 * (x - 0.5) ** 2),
-        lambda x: 1 + 0 * x,
-        lambda x: np.exp(-100 * (x - 0.4) ** 2),
-        [ends],
-        0.5,
-        1024,
-    )
-    assert holds(program, error_of(result_of(program), solution))
+    assert holds(program, error_of(result_of(program), in_a_pipe(ends)))
+
+
+@pytest.mark.parametrize(
+    ("cells", "ends"),
+    [
+        (52, "periodic"),
+        *(pytest.param(*each, marks=slow) for each in [(37, "periodic"), (100, "v")]),
+    ],
+)
+def test_a_working_grid_is_widened_to_any_number_of_cells(cells, ends):
+    walls = "boundary x: v = 0" * (ends == "v")
+    program = compiled(PIPE.format(cells=cells, ends=walls))
+    assert recipe(program)["band"] is not None
+    assert holds(program, error_of(result_of(program), in_a_pipe((ends, ends))))
 
 
 @pytest.mark.parametrize(("order", "steps"), [(1, 256), (2, 32), (4, 16)])

@@ -6,6 +6,7 @@ With coefficients that vary in space, this is the split-step Fourier method.
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -54,13 +55,16 @@ def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
             "give both ends the same condition",
         )
     first = splittings[0]
-    # A dense transform is too dear to take at every step.
+    # A dense transform is too dear to take at every step, but a working grid needs only one.
     most = MAX_DENSE_PERIOD if first.commutes else 0
-    if not has_fractional_shifts(first.layout, options, most):
+    on_cells = has_fractional_shifts(first.layout, options, most)
+    on_bands = options.init and all(axis.widest_band for axis in first.layout.axes)
+    if not on_cells and not (on_bands and options.shift in ("auto", "fourier")):
         return _whole_cells_refusal(model, first.layout, options, most)
     exact = [] if options.order or options.steps else three_shears(model, first)
     formulas = zip(*(_product_formulas(each, options, None) for each in splittings), strict=True)
-    return [*exact, *(scheme for of_one_order in formulas for scheme in of_one_order)]
+    found = [*exact, *(scheme for of_one_order in formulas for scheme in of_one_order)]
+    return found if on_cells else [replace(scheme, bands="must") for scheme in found]
 
 
 def has_fractional_shifts(layout: Layout, options: Options, dense: int = MAX_DENSE_PERIOD) -> bool:
