@@ -70,12 +70,12 @@ def test_a_thin_post_scatters_a_wave_that_needs_few_elements():
 
 
 def test_a_block_is_a_wall():
-    """A standing wave fills the room that two kinds of obstacle leave, in SI units."""
+    """A standing wave fills the room that two kinds of obstacle leave. The first holds in both."""
     edges, k, c = [10 * equal(10), 10 * equal(5)], np.pi / 2 / 6.3, np.sqrt(1.4e5 / 1.2)
     text = (
         "axis x in [0, 10] cells 16\naxis y in [0, 10] cells 4\nlet K = 1.4e5\nlet rho = 1.2\n"
         + SOUND
-        + f"obstacle x < 1.2: v = 0\nobstacle x > 7.5: p = 0\ninitial p = cos({k}*(x - 1.2))\n"
+        + f"obstacle x < 1.2: v = 0\nobstacle x > 7.5 or x < 1.2: p = 0\ninitial p = cos({k}*(x - 1.2))\n"
         "time 0.05"
     )
 

@@ -22,9 +22,9 @@ _SMOOTH_ORDERS, _SHARP_ORDERS = (8, 8, 5), (5, 5, 3)
 # The first mesh may miss these parts of smooth data, of other data, and of a smooth coefficient.
 _SMOOTH_MISS, _SHARP_MISS, _COEFFICIENT_MISS = 0.04, 0.15, 0.02
 _BODIES_AN_ELEMENT = 2
-# Beside the roughest axis, one is smooth below the first, and constant below the second.
-_SMOOTH, _FLAT = 0.05, 1e-6
-_MOST_ENTRIES = 3e7
+# Fields are constant along an axis that is less rough than this, beside the roughest.
+_FLAT = 1e-6
+MOST_ENTRIES = 3e7
 
 
 class Ladder:
@@ -68,14 +68,11 @@ class Ladder:
         """How much each axis needs refining, from 0 to 1.
 
         The change between two meshes shows only the error along the axes that were refined. So one
-        is left alone only if it is smooth, and nothing on it can make shorter waves.
+        is left alone only if neither the fields nor a coefficient varies along it.
         """
         shares = roughness / roughness.max() if roughness.any() else np.ones(len(roughness))
-        least = [
-            0 if number in self._varying else _FLAT if axis.ends else _SMOOTH
-            for number, axis in enumerate(self._model.axes)
-        ]
-        return np.where(shares < least, 0, np.clip(1.5 * shares, 0.6, 1))
+        fixed = [number not in self._varying for number in range(len(shares))]
+        return np.where((shares < _FLAT) & fixed, 0, np.clip(1.5 * shares, 0.6, 1))
 
     def finer(self, counts: Array, needs: Array, dearer: float) -> Array:
         """The mesh that costs about so many times more. Each axis `needs` from 0 to 1 of that."""
@@ -98,7 +95,7 @@ class Ladder:
             entries += sum(map(np.count_nonzero, matrices)) * (line.order + 5)
         entries *= math.prod(len(line.widths) * line.order for line in lines)
         passes = sum(line.crossings * line.order * (line.order + 1) for line in lines)
-        return work_of(entries, passes) if entries <= _MOST_ENTRIES else math.inf
+        return work_of(entries, passes) if entries <= MOST_ENTRIES else math.inf
 
     def _misses_a_coefficient(self, axis: int, line: Line) -> bool:
         """Whether interpolating one from the nodes of this axis misses its samples."""

@@ -81,7 +81,7 @@ class Parts:
         for weight, condition in zip(weights, self._conditions, strict=True):
             labels += weight * np.nan_to_num(evaluate(condition, points))
         labels = np.where(labels < 0, -np.pi * labels, labels)
-        for number, obstacle in enumerate(self._model.obstacles):
+        for number, obstacle in reversed(list(enumerate(self._model.obstacles))):
             labels = np.where(evaluate(obstacle.region, points), FIRST_OBSTACLE - number, labels)
         return labels
 

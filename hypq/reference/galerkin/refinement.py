@@ -17,7 +17,7 @@ from hypq.model.solids.cells import union
 from hypq.model.system import Model
 from hypq.reference.galerkin import fields
 from hypq.reference.galerkin.generator import generator
-from hypq.reference.galerkin.ladder import Ladder
+from hypq.reference.galerkin.ladder import MOST_ENTRIES, Ladder
 from hypq.reference.galerkin.mesh import Line
 from hypq.reference.galerkin.parts import Parts
 from hypq.reference.galerkin.space import Space
@@ -96,7 +96,12 @@ def _run(
     distance: Callable[[Array, Array], float],
     work: float,
 ) -> _Run | None:
-    space = Space(Parts(model, lines))
+    """None if the mesh would take too much memory, or more than `work`."""
+    parts = Parts(model, lines)
+    block = math.prod(line.order for line in lines) ** 2 * model.system.components
+    if len(parts.masks) * block > MOST_ENTRIES / 2:
+        return None
+    space = Space(parts)
     fit = fields.fitted(model, initial, lines)
     start = fields.initial_state(model, initial, space, fit)
     found = evolved(generator(model, space, start.dtype), start, float(model.time), work)
