@@ -22,7 +22,7 @@ _REFINEMENT, _MOST_VALUES = 32, 1 << 21
 
 def reflects_nothing(model: Model) -> bool:
     """Whether all that moves along the model's one axis has one profile."""
-    return len(moving_by_profile(model, 0)) == 1
+    return len(moving_by_profile(model)) == 1
 
 
 def by_characteristics(
@@ -33,17 +33,17 @@ def by_characteristics(
     refinement = min(_REFINEMENT, _MOST_VALUES // (cells * model.system.components))
     if refinement < 2:
         return None
-    [profile] = moving_by_profile(model, 0)
+    [profile] = moving_by_profile(model)
     parts = np.arange(cells * refinement + 1) / refinement
     cuts = np.interp(parts, np.arange(cells + 1), edges[0])
-    cuts = np.union1d(cuts, TravelTime(model, 0, [profile, profile]).knots[1:-1])
+    cuts = np.union1d(cuts, TravelTime(model, [profile, profile]).knots[1:-1])
     solved = partial(_solved, model, initial)
     return compared(edges, solved(cuts), partial(solved, np.union1d(cuts[::3], edges[0])))
 
 
 def _solved(model: Model, initial: Sequence[Formula], cuts: Array) -> Pieces:
     """The solution for data that is constant between the cuts."""
-    system, medium, [profile] = model.system, model.medium, moving_by_profile(model, 0)
+    system, medium, [profile] = model.system, model.medium, moving_by_profile(model)
     lengths = mean_reciprocal([profile, profile], [cuts]) * np.diff(cuts)
     means = {scale: mean_reciprocal([profile, scale], [cuts]) for scale in medium.scales}
     weights = np.stack([means[scale] for scale in medium.scales], axis=-1)

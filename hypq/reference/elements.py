@@ -32,7 +32,7 @@ _MOST_ELEMENTS = 1 << 18
 
 def has_one_speed(model: Model) -> bool:
     """Whether all waves along the model's one axis have one speed, and one impedance."""
-    if len(sides := moving_by_profile(model, 0)) != 2:
+    if len(sides := moving_by_profile(model)) != 2:
         return False
     matrix = model.system.matrices[0] / np.linalg.norm(model.system.matrices[0], 2)
     within = any(coupled(matrix)[np.ix_(side, side)].any() for side in sides.values())
@@ -41,7 +41,7 @@ def has_one_speed(model: Model) -> bool:
 
 def has_strong_contrast(model: Model) -> bool:
     """Whether that impedance varies greatly."""
-    sides = list(moving_by_profile(model, 0))
+    sides = list(moving_by_profile(model))
     first, second = map(Samples(model.axes, sides).values, sides)
     return bool(np.ptp(np.log(abs(first / second))) > np.log(_STRONG_CONTRAST))
 
@@ -51,7 +51,7 @@ def by_elements(
 ) -> Answer | None:
     """None if even the coarsest mesh takes too much work."""
     travel, waves = (
-        TravelTime(model, 0, list(moving_by_profile(model, 0))),
+        TravelTime(model, list(moving_by_profile(model))),
         model.system.components // 2,
     )
     crossings = np.linalg.norm(model.system.matrices[0], 2) * float(model.time) / travel.total
@@ -69,7 +69,7 @@ def by_elements(
 def _solved(
     model: Model, initial: Sequence[Formula], edges: Array, travel: TravelTime, elements: int
 ) -> Pieces:
-    system, medium, sides = model.system, model.medium, moving_by_profile(model, 0)
+    system, medium, sides = model.system, model.medium, moving_by_profile(model)
     nodes = travel.edges(elements)
     # The pieces between cuts each lie in one element, one cell and one material.
     cuts = np.unique(np.concatenate([nodes, edges[1:-1], travel.knots]))

@@ -1,4 +1,4 @@
-"""A medium as the solvers see it: its averages, its interfaces and its travel times."""
+"""A medium along one axis: its averages, its interfaces and its travel times."""
 
 from __future__ import annotations
 
@@ -24,11 +24,11 @@ def coupled(matrix: Array) -> Array:
     return np.asarray(abs(matrix) > 1e-12 * abs(matrix).max())
 
 
-def moving_by_profile(model: Model, axis: int) -> dict[Formula, list[int]]:
-    """The components that move along an axis, grouped by their profile."""
+def moving_by_profile(model: Model) -> dict[Formula, list[int]]:
+    """The components that move along the axis, grouped by their profile."""
     groups: dict[Formula, list[int]] = {}
-    for k in np.flatnonzero(coupled(model.system.matrices[axis]).any(axis=0)).tolist():
-        groups.setdefault(model.medium.profiles[axis][k], []).append(k)
+    for k in np.flatnonzero(coupled(model.system.matrices[0]).any(axis=0)).tolist():
+        groups.setdefault(model.medium.profiles[0][k], []).append(k)
     return groups
 
 
@@ -38,22 +38,21 @@ def mean_reciprocal(factors: Sequence[Formula], edges: Sequence[Array]) -> Array
 
 
 class TravelTime:
-    """∫dx/speed along an axis, for a speed that is the product of two profiles of that axis alone.
+    """∫dx/speed, for a speed that is the product of two profiles.
 
     `knots` span the axis, and close in on both sides of every jump of either profile.
     """
 
-    def __init__(self, model: Model, axis: int, profiles: Sequence[Formula]) -> None:
-        self._axis, self._profiles = axis, profiles
-        self._domain: list[Array] = [np.array([float(a.low), float(a.high)]) for a in model.axes]
-        knots = Samples(model.axes, profiles).points[axis]
+    def __init__(self, model: Model, profiles: Sequence[Formula]) -> None:
+        self._profiles, [axis] = profiles, model.axes
+        [knots] = Samples(model.axes, profiles).points
         for _ in range(_HALVINGS):
-            values = (evaluate(d, [knots] * len(model.axes)).real for d in profiles if d.axes)
+            values = (evaluate(d, [knots]).real for d in profiles if d.axes)
             steep = np.flatnonzero(sum(abs(np.diff(np.log(each))) for each in values) > _STEEP)
             if not len(steep) or len(knots) > _MOST_KNOTS:
                 break
             knots = np.union1d(knots, (knots[steep] + knots[steep + 1]) / 2)
-        self.knots = np.union1d(self._domain[axis], knots[1:-1])
+        self.knots = np.union1d([float(axis.low), float(axis.high)], knots[1:-1])
         self._times = self._integral(self.knots)
         self.total = float(self._times[-1])
 
@@ -72,6 +71,5 @@ class TravelTime:
         return np.asarray(edges)
 
     def _integral(self, knots: Array) -> Array:
-        edges = [knots if a == self._axis else ends for a, ends in enumerate(self._domain)]
-        slowness = mean_reciprocal(self._profiles, edges).ravel()
+        slowness = mean_reciprocal(self._profiles, [knots])
         return np.append(0, np.cumsum(slowness * np.diff(knots)))

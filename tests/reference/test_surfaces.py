@@ -75,8 +75,8 @@ def test_a_block_is_a_wall():
     text = (
         "axis x in [0, 10] cells 16\naxis y in [0, 10] cells 4\nlet K = 1.4e5\nlet rho = 1.2\n"
         + SOUND
-        + f"obstacle x < 1.2: v = 0\nobstacle x > 7.5 or x < 1.2: p = 0\ninitial p = cos({k}*(x - 1.2))\n"
-        "time 0.05"
+        + "obstacle x < 1.2: v = 0\nobstacle x > 7.5 or x < 1.2: p = 0\n"
+        f"initial p = cos({k}*(x - 1.2))\ntime 0.05"
     )
 
     def exact(x, y):
