@@ -29,6 +29,7 @@ FOUND = [
     20102,
     20317,
     20585,
+    1000125,
 ]
 SEEDS = sorted({*range(int(os.environ.get("HYPQ_MODELS", 30))), *FOUND})
 
