@@ -33,7 +33,8 @@ def applied(matrix: Matrix, state: Array, qubits: Sequence[int]) -> Array:
     count = state.size.bit_length() - 1
     axes, front = [count - 1 - q for q in reversed(qubits)], range(len(qubits))
     rows = np.moveaxis(state.reshape((2,) * count), axes, front).reshape(1 << len(qubits), -1)
-    return np.moveaxis((matrix @ rows).reshape((2,) * count), front, axes).ravel()
+    after: Array = matrix @ rows
+    return np.moveaxis(after.reshape((2,) * count), front, axes).ravel()
 
 
 class _Branches(NamedTuple):

@@ -18,7 +18,7 @@ from hypq.methods.media.oscillators import with_mean_strengths
 from hypq.methods.media.regions import varies_smoothly
 from hypq.methods.scheme import Scheme, Steps
 from hypq.methods.walk.coefficients import MAX_TABLE_CELLS, run_cells
-from hypq.methods.walk.planning import TooLongError, Walk
+from hypq.methods.walk.planning import Walk
 from hypq.methods.walk.sampling import Sampling, at_centres, averaged, halved
 from hypq.methods.walk.slots import Slot, slots_of
 from hypq.model.encoding import uniform_mesh
@@ -48,11 +48,7 @@ def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
             f"{MAX_TABLE_CELLS:,} cells",
             "use fewer cells, or a medium made of a few uniform materials",
         )
-    try:
-        walk = Walk(model, slots, sampling)
-    except TooLongError:
-        message = "the walk takes at most 2^50 cells an axis, with padding"
-        return Diagnostic(model.places.time, message, "use fewer cells or a shorter time")
+    walk = Walk(model, slots, sampling)
     if options.steps is not None and options.steps < walk.steps.fewest:
         return Diagnostic(
             model.places.time,

@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hypq.diagnostics import refusal
 from hypq.ir.operations import Basis
 from hypq.methods.walk.ports import NOISE, Ports, balanced_ports
 from hypq.methods.walk.slots import Slot, slot_matrix
@@ -18,6 +19,8 @@ from hypq.methods.walk.walls import reflection_of, walls_of
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
 from hypq.model.system import Model, Surface, Wall
+
+MAX_PORTS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +73,12 @@ def lattice_of(model: Model, slots: list[Slot], profiles: Array) -> Lattice:
     moving = np.reshape(rows, (-1, len(slots)))
     mixing = _mixing(moving.conj().T @ moving, slots, profiles)
     loads, isometry = _isometry(moving @ mixing)
+    if len(isometry) > MAX_PORTS:
+        raise refusal(
+            model.places.equations,
+            f"the walk needs {len(isometry)} ports for these equations, and has {MAX_PORTS}",
+            "solve fields that do not meet each other in separate models",
+        )
     size = 1 << qubits_for(len(isometry))
     spread = _completed(np.pad(isometry @ mixing.conj().T, [(0, size - len(isometry)), (0, 0)]))
     padded = np.eye(size, dtype=mixing.dtype)

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hypq.diagnostics import refusal
 from hypq.ir.layout import Extension, Layout
 from hypq.ir.operations import Repeat
 from hypq.ir.plan import Plan
@@ -20,15 +21,12 @@ from hypq.methods.walk.streaming import Streaming
 from hypq.model.encoding import Encoding, Mesh, qubits_for, uniform_mesh
 from hypq.model.formula import Array, evaluate
 from hypq.model.system import Model
+from hypq.options import MAX_STEPS
 
 # The angle by which sources may turn the fields in a step, unless a search says otherwise.
 _RADIANS = 0.3
 _SPEED_SAMPLES, _SOURCE_SAMPLES = 1 << 12, 64
 MAX_CELLS = 1 << 50
-
-
-class TooLongError(Exception):
-    """An axis of more than `MAX_CELLS` positions."""
 
 
 class Walk:
@@ -41,7 +39,8 @@ class Walk:
         crossed = [_crossed(model, axis, slots, rows) for axis in range(len(meshes))]
         axes = tuple(_extension(model, axis, cells) for axis, cells in enumerate(crossed))
         if max(axis.period for axis in axes) > MAX_CELLS:
-            raise TooLongError
+            message = "the walk takes at most 2^50 cells an axis, with padding"
+            raise refusal(model.places.time, message, "use fewer cells or a shorter time")
         encoding = Encoding(tuple(a.mesh for a in axes), model.system.to_state, sampling.weights)
         ancillas = qubits_for(lattice.size) + 1 - encoding.comp_qubits
         self._layout = Layout(encoding, axes, ancillas=ancillas)
@@ -49,6 +48,9 @@ class Walk:
         self._streaming = tuple(Streaming(model, lattice, axes).operations())
         fewest = max(1, math.ceil(self._collision.fewest_steps * (1 - 1e-12)))
         usual = max(fewest, math.ceil(_source_radians(model, meshes) / _RADIANS))
+        if usual > MAX_STEPS:
+            message = f"the walk would take {usual:.2g} steps, and may take {MAX_STEPS:.0e}"
+            raise refusal(model.places.time, message, "use fewer cells or a shorter time")
         self.steps = Steps(2, usual, fewest, fewest)
         moving = sum(int(side.any(axis=1).sum()) for each in lattice.ports for side in each)
         ports = f"the fields spread over {moving} moving ports, and some at rest"

@@ -55,13 +55,12 @@ def balanced_ports(matrices: Sequence[Array]) -> list[Ports]:
     for _ in range(_BALANCING_ROUNDS):
         ports = [_ports(matrix, gauge) for matrix in matrices]
         loads, vectors = np.linalg.eigh(sum(each.load for each in ports))
-        if loads[-1] >= least * (1 - NOISE):
-            break
-        best, least = ports, loads[-1]
+        if loads[-1] < least * (1 - NOISE):
+            best, least = ports, loads[-1]
         # What no axis moves needs no balance.
-        shares = np.where(loads > NOISE * least, loads / (least or 1), 1)
+        shares = np.where(loads > NOISE * least, loads / (loads[-1] or 1), 1)
         gauge = vectors * np.sqrt(shares) @ vectors.conj().T @ gauge
-        if np.linalg.cond(gauge) > _WORST_CONDITION:
+        if shares.min() > 1 - NOISE or np.linalg.cond(gauge) > _WORST_CONDITION:
             break
     return best
 
