@@ -45,8 +45,8 @@ class Residuals:
         solid = partial(self._values, [union(each.region for each in model.obstacles)])
         self._is_free = solid(self._points) == 0
         for number in range(len(counts)) if model.obstacles else ():
-            near = self._along(solid, [ONE], number, self._stencil(number)).any(axis=(0, 1))
-            self._is_free = self._is_free & ~np.moveaxis(near, 0, number)
+            near = self._along(solid, [ONE], number, self._stencil(number)) != 0
+            self._is_free = self._is_free & np.moveaxis(near.sum(axis=(0, 1)) == 0, 0, number)
 
     def of(self, component: int, formula: Formula) -> tuple[Array, Array]:
         """For one of the user's components: its state, and the state's rate of change."""
@@ -78,7 +78,7 @@ class Residuals:
     def _stencil(self, axis: int) -> Array:
         """The places along an axis that its derivative reads: [side, distance, sample]."""
         offsets = np.outer([1, -1], 1 + np.arange(len(_STENCIL))) * self._steps[axis]
-        return np.add.outer(offsets, self._points[axis])
+        return np.asarray(np.add.outer(offsets, self._points[axis]))
 
     def _defects(self, field: _Field, number: int) -> list[Array]:
         """What breaks the boundary conditions, as the rate of a jump of that size."""
