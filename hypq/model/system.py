@@ -215,14 +215,15 @@ Observable = Share | Mean | Integral
 class Displacement:
     """A declared scalar u_j of second order in time, which is recovered from the evolved fields.
 
-    Evolved component `velocity` is ∂u_j/∂t, with the energy `inertia`·|∂u_j/∂t|² up to one factor
-    for all j. `initial` is None if the model has no initial data.
+    ∂u_j/∂t is `rate` times evolved component `velocity`, and has the energy `inertia`·|∂u_j/∂t|²
+    up to one factor for all j. `initial` is None if the model has no initial data.
     """
 
     name: str
     velocity: int
     inertia: Formula
     initial: Formula | None
+    rate: Formula = ONE
 
 
 @dataclass(frozen=True, eq=False)
