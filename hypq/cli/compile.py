@@ -10,9 +10,9 @@ from hypq.cli.destinations import check_output
 from hypq.cli.flags import PATH, compile_flags
 from hypq.cli.inputs import compile_file
 from hypq.cli.output import print_bytes, print_rows
-from hypq.cli.progress import working
 from hypq.files import atomic_write
 from hypq.options import Options
+from hypq.progress_bar import working
 
 
 @click.command("compile")

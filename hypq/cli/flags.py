@@ -40,7 +40,7 @@ define_flag = click.option(
     metavar="NAME=EXPR",
     multiple=True,
     callback=assignments,
-    help="Override a let. May be repeated.",
+    help="Override a let, or the final time. May be repeated.",
 )
 
 

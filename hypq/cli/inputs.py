@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hypq.cli.destinations import protect
-from hypq.cli.progress import working
 from hypq.cli.warnings import show_warnings
 from hypq.diagnostics import OptionError
 from hypq.options import Options
+from hypq.progress_bar import working
 
 if TYPE_CHECKING:
     from hypq.compiler import Compilation

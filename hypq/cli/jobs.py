@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 import click
 
 from hypq.cli.output import print_rows
-from hypq.cli.progress import working
 from hypq.cli.warnings import show_warnings
 from hypq.diagnostics import HypqError, warning_about
+from hypq.progress_bar import working
 
 if TYPE_CHECKING:
     from hypq.execution.devices import Job

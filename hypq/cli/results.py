@@ -11,8 +11,8 @@ import click
 from hypq.cli.destinations import check_output
 from hypq.cli.flags import PATH
 from hypq.cli.output import print_json
-from hypq.cli.progress import working
 from hypq.cli.warnings import show_warnings
+from hypq.progress_bar import working
 
 if TYPE_CHECKING:
     from hypq.execution.result import Result

@@ -13,10 +13,10 @@ from hypq.cli.destinations import check_output
 from hypq.cli.flags import PATH, assignments, compile_flags, json_flag
 from hypq.cli.inputs import compile_file, is_qasm, read_qasm
 from hypq.cli.jobs import await_job, is_job, job_with_id, recover_job, submit_job
-from hypq.cli.progress import working
 from hypq.cli.results import check_destinations, deliver, output_flag, plot_flag
 from hypq.diagnostics import OptionError
 from hypq.options import Options
+from hypq.progress_bar import working
 
 if TYPE_CHECKING:
     from hypq.compiler import Compilation

@@ -9,10 +9,10 @@ import click
 from hypq.cli.flags import PATH, compile_flags, json_flag
 from hypq.cli.inputs import compile_file
 from hypq.cli.output import print_json, print_rows
-from hypq.cli.progress import working
 from hypq.cli.sweeps import check_sweep_outputs, show_sweep, sweep_outputs
 from hypq.diagnostics import OptionError
 from hypq.options import Options
+from hypq.progress_bar import working
 
 _KEYS = ("ok", "scheme_error", "solution_error", "energy_error", "reference_error", "not_checked")
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from hypq.diagnostics import Diagnostic, ModelError, Source, Span, refusal
 from hypq.model.arrays.data import Data
+from hypq.model.arrays.files import Folder
 from hypq.model.doubts.directions import turned_vectors
 from hypq.model.doubts.review import review
 from hypq.model.faults import AlreadyReported
@@ -20,7 +21,7 @@ from hypq.model.solids.contents import emptied
 from hypq.model.solids.weights import with_finite_weights
 from hypq.model.statements.boundaries import read_boundaries, with_ends
 from hypq.model.statements.declarations import declare_values
-from hypq.model.statements.defines import overrides
+from hypq.model.statements.defines import overrides, with_time
 from hypq.model.statements.equations import Rows, check_count, read_equation
 from hypq.model.statements.evaluator import Evaluator
 from hypq.model.statements.initial import read_initial
@@ -59,7 +60,7 @@ class Analysis:
 
 
 def build_model(
-    source: Source, defines: Mapping[str, object] | None = None, folder: Path | None = None
+    source: Source, defines: Mapping[str, object] | None = None, folder: Folder | None = None
 ) -> Model:
     """As `analyse`, but raises ModelError with the errors."""
     analysis = analyse(source, defines, folder)
@@ -69,10 +70,10 @@ def build_model(
 
 
 def analyse(
-    source: Source, defines: Mapping[str, object] | None = None, folder: Path | None = None
+    source: Source, defines: Mapping[str, object] | None = None, folder: Folder | None = None
 ) -> Analysis:
     """Never raises. Data files are relative to `folder`, by default that of the source's name."""
-    syntax = parse(source)
+    syntax = with_time(parse(source), defines or {})
     statements = syntax.statements
     declared = partial(_declarations, syntax, defines or {}, folder or Path(source.name).parent)
     scope = declared()
@@ -132,7 +133,7 @@ def _is_sound(scope: Scope) -> bool:
 
 
 def _declarations(
-    syntax: tree.Tree, defines: Mapping[str, object], folder: Path, by_name: bool = False
+    syntax: tree.Tree, defines: Mapping[str, object], folder: Folder, by_name: bool = False
 ) -> Scope:
     symbols, clashes = declare(syntax)
     given, misgiven = overrides(defines, symbols, Span(syntax.source, 0, 0))

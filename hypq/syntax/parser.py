@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any, cast
@@ -18,6 +18,7 @@ from hypq.syntax.reductions import Reductions
 from hypq.syntax.tokens import Token, has_keyword, split_statements, tokenise
 
 
+@lru_cache(maxsize=1)
 def parse(source: Source) -> tree.Tree:
     """Never raises: a statement that does not parse is a `BrokenStatement` and a diagnostic."""
     try:

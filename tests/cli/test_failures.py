@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import hypq
-from hypq.cli import progress
+from hypq import progress_bar
 from tests.support.front import PIPE, invoke
 
 HYPQC = [sys.executable, "-c", "from hypq.cli.main import main; main()"]
@@ -244,7 +244,7 @@ def test_ctrl_c_stops_aer_with_a_bar_on_the_terminal_and_no_file():
 
 def test_a_ctrl_c_that_a_library_swallows_still_stops_the_work():
     earlier, reached = signal.signal(signal.SIGINT, signal.default_int_handler), []
-    with pytest.raises(KeyboardInterrupt), progress.working("simulating") as advance:
+    with pytest.raises(KeyboardInterrupt), progress_bar.working("simulating") as advance:
         with suppress(KeyboardInterrupt):
             signal.raise_signal(signal.SIGINT)
         advance(0.5)
@@ -254,9 +254,9 @@ def test_a_ctrl_c_that_a_library_swallows_still_stops_the_work():
 
 
 def test_ctrl_c_is_left_to_the_system_only_during_a_long_call(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(progress_bar, "_PATIENCE_SECONDS", 0)
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
-    with progress.working("simulating") as advance:
+    with progress_bar.working("simulating") as advance:
         advance(None)
         assert signal.getsignal(signal.SIGINT) == signal.SIG_DFL
         advance(0.5)

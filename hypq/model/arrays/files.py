@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import stat
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -27,8 +27,38 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".npy", ".npz", ".mat")
 Contents = Data | Archive | Mapping[str, str]
 
 
-def located(folder: Path, file: str) -> Path:
-    return folder / file.replace("\\", "/")
+@dataclass(frozen=True, eq=False)
+class Copies:
+    """Stands for a folder: what each file held when it was read, or why it could not be."""
+
+    path: Path
+    contents: Mapping[str, Contents | Fault]
+
+
+Folder = Path | Copies
+
+
+def copied(folder: Path, names: Iterable[str]) -> Copies:
+    contents: dict[str, Contents | Fault] = {}
+    for file in dict.fromkeys(names):
+        try:
+            contents[file] = opened(folder, file)
+        except Fault as fault:
+            contents[file] = fault
+    return Copies(folder, contents)
+
+
+def located(folder: Folder, file: str) -> Path:
+    return (folder.path if isinstance(folder, Copies) else folder) / file.replace("\\", "/")
+
+
+def opened(folder: Folder, file: str) -> Contents:
+    """Raises Fault."""
+    if not isinstance(folder, Copies):
+        return read(located(folder, file), f"`{file}`")
+    if isinstance(found := folder.contents[file], Fault):
+        raise Fault(found.message, found.help)
+    return found
 
 
 def read(path: Path, origin: str) -> Contents:

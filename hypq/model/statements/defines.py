@@ -1,15 +1,16 @@
-"""Values from `-D` and from Python, which take the place of a `let`."""
+"""Values from `-D` and from Python, which take the place of a `let` or of the final time."""
 
 from __future__ import annotations
 
 import numbers
 import unicodedata
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from hypq.diagnostics import Diagnostic, ModelError, Source, Span
+from hypq.diagnostics import Diagnostic, ModelError, Source, Span, refusal
 from hypq.model.arrays.data import as_constants, checked
 from hypq.model.constants import settle
 from hypq.model.faults import Fault
@@ -23,6 +24,39 @@ from hypq.syntax.spelling import closest
 
 # None stands for a value whose fault has been reported.
 Override = tree.Expression | Value | None
+TIME = "time"
+
+
+def defined_name(key: object) -> str:
+    return unicodedata.normalize("NFC", str(key).strip())
+
+
+def with_time(syntax: tree.Tree, defines: Mapping[str, object]) -> tree.Tree:
+    """The tree with the final time that `defines` gives, unless a `let` has that name."""
+    given = [value for key, value in defines.items() if defined_name(key) == TIME]
+    lets = (s.name.text for s in syntax.statements if isinstance(s, tree.LetStatement))
+    if not given or TIME in lets:
+        return syntax
+    try:
+        value = parse_expression(_time_source(given[-1]))
+    except ModelError as error:
+        return replace(syntax, diagnostics=(*syntax.diagnostics, *error.diagnostics))
+    statements = [
+        s._replace(value=value) if isinstance(s, tree.TimeStatement) else s
+        for s in syntax.statements
+    ]
+    if statements and TIME not in map(tree.keyword, statements):
+        statements.append(tree.TimeStatement(value.span, value))
+    return replace(syntax, statements=tuple(statements))
+
+
+def _time_source(given: object) -> Source:
+    if isinstance(given, np.ndarray) and not given.ndim:
+        given = given[()]
+    if not isinstance(given, str | numbers.Real):
+        span = Span(Source(f"-D {TIME}", type(given).__name__), 0, 0)
+        raise refusal(span, "the final time is not a real number", "give one, or an expression")
+    return Source(f"-D {TIME}", str(given))
 
 
 def overrides(
@@ -33,9 +67,9 @@ def overrides(
     found: dict[str, Override] = {}
     faults: list[Diagnostic] = []
     for key, given in defines.items():
-        name = unicodedata.normalize("NFC", str(key).strip())
+        name = defined_name(key)
         if name not in lets:
-            faults.append(_unknown(name, symbols, list(lets), start))
+            faults += [] if name == TIME else [_unknown(name, symbols, list(lets), start)]
             continue
         found[name] = None
         try:
@@ -51,11 +85,11 @@ def overrides(
 
 
 def _unknown(name: str, symbols: Mapping[str, Symbol], lets: list[str], start: Span) -> Diagnostic:
-    guess = closest(name[:100], lets)
+    guess = closest(name[:100], [*lets, TIME])
     help = f"choose from {', '.join(f'`{let}`' for let in lets[:20])}"
     if guess is not None:
         help = f"did you mean `{guess}`?"
-    elif not lets or name in symbols or name == "time":
+    elif not lets or name in symbols:
         help = "only a `let` can be overridden: give the value a name with `let`, and use that"
     return Diagnostic(start, f"cannot define `{name[:100]}`: the model has no such `let`", help)
 

@@ -17,7 +17,7 @@ def load(scope: Scope, call: tree.Call) -> Value:
     file, name, along = _arguments(scope, call)
     path, origin = files.located(scope.folder, file), f"`{file}`"
     if path not in scope.files:
-        scope.files[path] = files.read(path, origin)
+        scope.files[path] = files.opened(scope.folder, file)
     warn = scope.warner(call.span)
     found: Samples | Data | Tensor
     if name is None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from hypq.diagnostics import Diagnostic, ModelError, Span
 from hypq.model.arrays import doubts
 from hypq.model.arrays.data import Data, Warn, as_cells, as_constants, misfit
-from hypq.model.arrays.files import Contents
+from hypq.model.arrays.files import Contents, Folder
 from hypq.model.faults import AlreadyReported, Fault
 from hypq.model.formula import Array, Coordinate, Formula, Table
 from hypq.model.names.symbols import Symbol
@@ -25,7 +25,7 @@ Value = Tensor | Data
 class Scope:
     """`axes` and `fields` are None until they are worked out, and hold only the sound ones."""
 
-    def __init__(self, syntax: tree.Tree, symbols: Mapping[str, Symbol], folder: Path) -> None:
+    def __init__(self, syntax: tree.Tree, symbols: Mapping[str, Symbol], folder: Folder) -> None:
         self.symbols = symbols
         self.diagnostics: list[Diagnostic] = []
         self.arithmetic = Arithmetic()
