@@ -10,6 +10,7 @@ from hypq.version import VERSION
 
 if TYPE_CHECKING:
     from hypq.program import Estimate, Program, Resources, Result, compile, compile_source, decode
+    from hypq.sweeps.interface import sweep
 
 __version__ = VERSION
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "compile",
     "compile_source",
     "decode",
+    "sweep",
 ]
 
 if not TYPE_CHECKING:
@@ -33,7 +35,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'hypq' has no attribute {name!r}")
-        return getattr(import_module("hypq.program"), name)
+        module = "hypq.sweeps.interface" if name == "sweep" else "hypq.program"
+        return getattr(import_module(module), name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -37,7 +37,7 @@ __all__ = ["Estimate", "Program", "Resources", "Result", "compile", "compile_sou
 _Subject = TypeVar("_Subject", "Program", Result)
 
 
-class _Keywords(TypedDict, total=False):
+class Keywords(TypedDict, total=False):
     """The fields of `Options`, for type checkers and editors."""
 
     method: Method
@@ -132,19 +132,19 @@ def compile(
     path: str | os.PathLike[str],
     *,
     defines: Mapping[str, object] | None = None,
-    **options: Unpack[_Keywords],
+    **options: Unpack[Keywords],
 ) -> Program:
     """Compiles a model file. `defines` overrides its lets with numbers, arrays or expressions."""
-    chosen = _options(options)
+    chosen = keywords_to_options(options)
     analysis = analyse(read_source(path), defines, Path(path).parent)
     return _warned(analysis_to_program(analysis, chosen))
 
 
 def compile_source(
-    text: str, *, defines: Mapping[str, object] | None = None, **options: Unpack[_Keywords]
+    text: str, *, defines: Mapping[str, object] | None = None, **options: Unpack[Keywords]
 ) -> Program:
     """Compiles a model's text, in which `load` reads from the working directory."""
-    chosen = _options(options)
+    chosen = keywords_to_options(options)
     return _warned(analysis_to_program(analyse(Source("model.hyp", text), defines, Path()), chosen))
 
 
@@ -188,7 +188,7 @@ def _warned(subject: _Subject) -> _Subject:
     return subject
 
 
-def _options(keywords: _Keywords) -> Options:
+def keywords_to_options(keywords: Keywords) -> Options:
     known = [field.name for field in fields(Options)]
     for name in keywords:
         if name not in known:

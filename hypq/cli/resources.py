@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import asdict
 from pathlib import Path
 
@@ -11,23 +10,22 @@ import click
 from hypq.cli.flags import PATH, compile_flags, json_flag
 from hypq.cli.inputs import compile_file, is_qasm, read_qasm
 from hypq.cli.output import print_json, print_rows
-from hypq.cli.sweeps import check_sweep_outputs, show_sweep, sweep_outputs
+from hypq.cli.sweeps import SweepFlags, sweep_flags, sweep_keys, swept
+from hypq.cli.tables import check_sweep_outputs, show_sweep, sweep_outputs
 from hypq.diagnostics import OptionError, printable
 from hypq.options import Options
-
-MAX_SWEEP = 200
 
 
 @click.command("resources")
 @click.argument("file", type=PATH)
-@click.option("--sweep", metavar="NAME=LOW..HIGH", help="Count for each whole value of a let.")
+@sweep_flags
 @sweep_outputs
 @click.option("--backend", metavar="NAME", help="Also count the circuit as routed for a device.")
 @json_flag
 @compile_flags
 def command(
     file: Path,
-    sweep: str | None,
+    sweep: SweepFlags | None,
     output: Path | None,
     plot: Path | None,
     backend: str | None,
@@ -42,24 +40,16 @@ def command(
         return
     if backend:
         raise OptionError("a sweep is not routed; drop --backend or --sweep")
-    name, values = _range(sweep)
-    from hypq.reports.costs import sweep_table
+    from hypq.reports.costs import cost_row, sweep_table
 
-    compiled = {v: compile_file(file, options, {**defines, name: str(v)}) for v in values}
-    table = sweep_table(name, compiled)
-    show_sweep(table, output, {} if as_json else None)
-    if plot:
-        from hypq.plots.figures import save_figure
-        from hypq.reports.charts import cost_chart
+    with swept(sweep, file, options, defines, cost_row) as outcomes:
+        table = sweep_table(outcomes.name, outcomes.labels, outcomes.done)
+        show_sweep(table, output, sweep_keys(outcomes) if as_json else None)
+        if plot:
+            from hypq.plots.figures import save_figure
+            from hypq.reports.charts import cost_chart
 
-        save_figure(cost_chart(table, compiled[values[0]].model.name), plot)
-
-
-def _range(sweep: str) -> tuple[str, range]:
-    found = re.fullmatch(r"\s*(\w+)\s*=\s*(-?[0-9]{1,19})\s*\.\.\s*(-?[0-9]{1,19})\s*", sweep)
-    if found is None or not 0 <= int(found[3]) - int(found[2]) < MAX_SWEEP:
-        raise OptionError(f"--sweep takes a let and at most {MAX_SWEEP} values, such as n=4..20")
-    return found[1], range(int(found[2]), int(found[3]) + 1)
+            save_figure(cost_chart(table, next(iter(outcomes.done.values())).name), plot)
 
 
 def _report(

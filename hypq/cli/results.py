@@ -16,7 +16,6 @@ from hypq.progress_bar import working
 
 if TYPE_CHECKING:
     from hypq.execution.result import Result
-    from hypq.results.observables import Estimate
 
 output_flag = click.option(
     "-o",
@@ -40,6 +39,8 @@ def check_destinations(output: Path | None, plot: Path | None, inputs: Sequence[
 
 def deliver(result: Result, output: Path | None, plot: Path | None, as_json: bool) -> None:
     """Files come first, so that a closed pipe cannot lose them."""
+    from hypq.execution.result import result_keys
+
     show_warnings(result.warnings)
     with working("writing"):
         if output is not None:
@@ -47,27 +48,6 @@ def deliver(result: Result, output: Path | None, plot: Path | None, as_json: boo
         if plot is not None:
             result.plot(plot)
     if as_json:
-        print_json(
-            {
-                "name": result.name,
-                "time": result.time,
-                "shots": result.shots,
-                "observables": {name: _keys(each) for name, each in result.observables.items()},
-                "predicted_error": result.predicted_error,
-                "lag": result.lag,
-                "escaped": result.escaped,
-                "dropped": result.dropped,
-                "notes": result.notes,
-            }
-        )
+        print_json(result_keys(result))
     else:
         click.echo(repr(result))
-
-
-def _keys(estimate: Estimate) -> dict[str, float | None]:
-    keys = {"value": estimate.value.real, "predicted_error": estimate.predicted_error}
-    if isinstance(estimate.value, complex):
-        keys["imag"] = estimate.value.imag
-    if estimate.stderr is not None:
-        keys["stderr"] = estimate.stderr
-    return keys

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,8 @@ from hypq.cli.flags import PATH, assignments, compile_flags, json_flag
 from hypq.cli.inputs import compile_file, is_qasm, read_qasm
 from hypq.cli.jobs import await_job, is_job, job_with_id, recover_job, submit_job
 from hypq.cli.results import check_destinations, deliver, output_flag, plot_flag
+from hypq.cli.sweeps import SweepFlags, deliver_runs, sweep_flags, swept
+from hypq.cli.tables import check_sweep_outputs
 from hypq.diagnostics import OptionError
 from hypq.options import Options
 from hypq.progress_bar import working
@@ -61,6 +64,7 @@ _FRAMES, _MAX_FRAMES = 20, 500
     multiple=True,
     help="Submit nothing, and take up the job that the service knows by this id. May be repeated.",
 )
+@sweep_flags
 @json_flag
 @compile_flags
 def command(
@@ -75,6 +79,7 @@ def command(
     yes: bool,
     job: Path | None,
     ids: tuple[str, ...],
+    sweep: SweepFlags | None,
     as_json: bool,
     options: Options,
     defines: dict[str, str],
@@ -84,12 +89,23 @@ def command(
     FILE is a .hyp model, a .qasm file that hypq wrote, or the .json file of a device's job, which
     is resumed and never submitted again. The id of a job that is saved in the working directory
     stands for its file.
+
+    With --sweep, there is a run for each value. Then -o writes the table of observables as .csv,
+    and --plot draws their traces.
     """
     from hypq.execution import running
     from hypq.results.writers import check_format
 
     passed = {name: _typed(value) for name, value in aer_options.items()}
     settings = running.Settings(shots, seed, backend, passed)
+    if sweep is not None:
+        from hypq.sweeps.readings import read
+
+        _check_sweep(options, backend != "aer" or bool(job or ids), frames)
+        check_sweep_outputs(True, output, plot, file)
+        with swept(sweep, file, options, defines, partial(read, settings)) as outcomes:
+            deliver_runs(outcomes, output, plot, as_json)
+        return
     animation = _animation_path(file, plot, frames, backend)
     picture = None if animation else plot
     check_destinations(output, picture, [file])
@@ -104,8 +120,7 @@ def command(
 
         deliver(await_job(saved or load_job(file), ids), output, picture, as_json)
         return
-    if not options.init:
-        raise OptionError("a run needs an initial state; drop --no-init")
+    _check_init(options)
     compilation = None if is_qasm(file) else compile_file(file, options, defines)
     if compilation is None:
         text = read_qasm(file, options, defines)
@@ -126,6 +141,22 @@ def command(
         if animation:
             _animate(compilation, result, settings, animation, frames or _FRAMES)
     deliver(result, output, picture, as_json)
+
+
+def _check_init(options: Options) -> None:
+    if not options.init:
+        raise OptionError("a run needs an initial state; drop --no-init")
+
+
+def _check_sweep(options: Options, on_device: bool, frames: int | None) -> None:
+    _check_init(options)
+    if on_device:
+        raise OptionError(
+            "a sweep runs on Aer, and never sends jobs to a device; drop --backend, --job and "
+            "--job-id, or submit each value by itself, with -D"
+        )
+    if frames is not None:
+        raise OptionError("--frames animates a single run; drop it or --sweep")
 
 
 def _typed(value: str) -> object:

@@ -9,7 +9,7 @@ import click
 from hypq.cli.flags import PATH, compile_flags, json_flag
 from hypq.cli.inputs import compile_file
 from hypq.cli.output import print_json, print_rows
-from hypq.cli.sweeps import check_sweep_outputs, show_sweep, sweep_outputs
+from hypq.cli.tables import check_sweep_outputs, show_sweep, sweep_outputs
 from hypq.diagnostics import OptionError
 from hypq.options import Options
 from hypq.progress_bar import working

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import click
 
@@ -32,11 +32,7 @@ def show_warnings(warnings: Iterable[Diagnostic]) -> None:
     """Prints each on standard error, once in a command. Under `--strict`, it then raises."""
     shown: list[Diagnostic] = click.get_current_context().meta.setdefault(_SHOWN, [])
     for warning in warnings:
-        # A result repeats the warnings of its model, and a sweep those of each value.
-        if not any(
-            each.message == warning.message and (not warning.located or each.line == warning.line)
-            for each in shown
-        ):
+        if _is_new(warning, shown):
             shown.append(warning)
             click.echo(str(warning), err=True)
     if shown and is_strict():
@@ -48,10 +44,20 @@ def warning_keys() -> dict[str, object]:
     context = click.get_current_context(silent=True)
     if context is None or _STRICT not in context.meta:
         return {}
-    shown: list[Diagnostic] = context.meta.get(_SHOWN, [])
-    return {
-        "warnings": [
-            {"message": w.message, "help": w.help, "line": w.line if w.located else None}
-            for w in shown
-        ]
-    }
+    return {"warnings": warning_records(context.meta.get(_SHOWN, []))}
+
+
+def warning_records(warnings: Sequence[Diagnostic]) -> list[dict[str, object]]:
+    return [
+        {"message": w.message, "help": w.help, "line": w.line if w.located else None}
+        for n, w in enumerate(warnings)
+        if _is_new(w, warnings[:n])
+    ]
+
+
+def _is_new(warning: Diagnostic, shown: Iterable[Diagnostic]) -> bool:
+    """A result repeats the warnings of its model, without their lines."""
+    return not any(
+        each.message == warning.message and (not warning.located or each.line == warning.line)
+        for each in shown
+    )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from hypq.model.formula import Array
 from hypq.model.system import Model
 from hypq.results.decoding import Decoded
+from hypq.results.observables import Estimate
 from hypq.results.summary import result_table
 from hypq.results.tables import html_table, plain_table
 
@@ -88,3 +89,27 @@ class Result(Decoded):
 
 def decoded_to_result(decoded: Decoded) -> Result:
     return Result(**vars(decoded))
+
+
+def result_keys(result: Result) -> dict[str, object]:
+    """What `--json` prints of a result, besides its warnings."""
+    return {
+        "name": result.name,
+        "time": result.time,
+        "shots": result.shots,
+        "observables": {name: _keys(each) for name, each in result.observables.items()},
+        "predicted_error": result.predicted_error,
+        "lag": result.lag,
+        "escaped": result.escaped,
+        "dropped": result.dropped,
+        "notes": result.notes,
+    }
+
+
+def _keys(estimate: Estimate) -> dict[str, float | None]:
+    keys = {"value": estimate.value.real, "predicted_error": estimate.predicted_error}
+    if isinstance(estimate.value, complex):
+        keys["imag"] = estimate.value.imag
+    if estimate.stderr is not None:
+        keys["stderr"] = estimate.stderr
+    return keys

@@ -12,6 +12,7 @@ from hypq.model.formula import Array, Formula, Table, has_coordinates, nodes
 from hypq.model.quadrature import Averages, UnresolvedError, grid_averages, sample
 from hypq.model.separation import Sum, separate, unseparated
 from hypq.model.system import Model
+from hypq.reuse import reusable
 
 _ROUNDING = 1e-15
 
@@ -61,6 +62,7 @@ def averages_and_errors(
     return Averages(*(np.stack(tables, axis=-1) for tables in zip(*found, strict=True)))
 
 
+@reusable
 def _factor_averages(formula: Formula, edges: Sequence[Array], precision: float | None) -> Averages:
     """The averages, with a dimension of one for each axis that the formula does not use."""
     axes = sorted(formula.axes)

@@ -21,16 +21,24 @@ def cost_chart(table: Table, name: str) -> Figure:
         ("paper_cx", "CX, evolution at -O0", "--s"),
         ("classical_operations", "classical cell updates", ":^"),
     )
+    values = [row[0] for row in table.rows]
+    if any(isinstance(value, str) for value in values):
+        values = [printable(str(value))[:20] for value in values]
     with styled():
         figure = Figure(figsize=(7, 4.5), layout="constrained")
         panel = figure.subplots()
         for column, label, style in series:
             at = table.columns.index(column)
-            points = [(row[0], float(row[at] or 0)) for row in table.rows if row[at]]
+            points = [
+                (value, float(row[at] or 0))
+                for value, row in zip(values, table.rows, strict=True)
+                if row[at]
+            ]
             if points:
                 panel.plot(*zip(*points, strict=True), style, label=label, markersize=4)
         panel.set(yscale="log", xlabel=printable(table.columns[0]), ylabel="operations")
-        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+        if all(isinstance(value, int) for value in values):
+            panel.xaxis.set_major_locator(MaxNLocator(integer=True))
         _finish(panel, name)
     return figure
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from hypq.circuit.resources import Counts, Resources, count
 from hypq.compiler import Compilation, compile_model
-from hypq.diagnostics import ModelError
+from hypq.diagnostics import Diagnostic, ModelError
 from hypq.model.system import Model
 from hypq.options import Options
 from hypq.reports.table import Cell, Table
@@ -54,17 +55,31 @@ def parts_table(resources: Resources, others: Baselines | None) -> Table:
     return Table(("part", "CX", "depth", "Toffolis", "rotations", "T"), tuple(rows))
 
 
-def sweep_table(name: str, compiled: Mapping[int, Compilation]) -> Table:
-    rows: list[tuple[Cell, ...]] = []
-    for value, compilation in compiled.items():
-        resources, others = resources_of(compilation), baselines(compilation.model)
-        counts = [getattr(resources, key) for key in _COUNTS]
-        if not resources.depth_exact:
-            counts[1] = f"at most {resources.depth}"
-        beside = (others.paper.cx, others.classical_operations) if others else (None, None)
-        parts = (resources.parts.prepare.cx, resources.parts.evolve.cx)
-        rows.append((value, resources.qubits, *counts, *parts, *beside))
-    extra = ("prepare_cx", "evolve_cx", "paper_cx", "classical_operations")
+class CostRow(NamedTuple):
+    """What a sweep of resources keeps of one compilation."""
+
+    name: str
+    cells: tuple[Cell, ...]
+    warnings: tuple[Diagnostic, ...]
+
+
+def cost_row(compilation: Compilation) -> CostRow:
+    resources, others = resources_of(compilation), baselines(compilation.model)
+    counts = [getattr(resources, key) for key in _COUNTS]
+    if not resources.depth_exact:
+        counts[1] = f"at most {resources.depth}"
+    beside = (others.paper.cx, others.classical_operations) if others else (None, None)
+    parts = (resources.parts.prepare.cx, resources.parts.evolve.cx)
+    cells = (resources.qubits, *counts, *parts, *beside)
+    return CostRow(compilation.model.name, cells, compilation.header.warnings)
+
+
+def sweep_table(name: str, labels: Sequence[Cell], rows: Mapping[int, CostRow]) -> Table:
+    """`rows` is by the place of the label, and lacks those that failed."""
+    columns = ("qubits", *_COUNTS, "prepare_cx", "evolve_cx", "paper_cx", "classical_operations")
+    blank = (None,) * len(columns)
     # A let may be named like a column.
-    first = f"let {name}" if name in ("qubits", *_COUNTS, *extra) else name
-    return Table((first, "qubits", *_COUNTS, *extra), tuple(rows))
+    return Table(
+        (f"let {name}" if name in columns else name, *columns),
+        tuple((label, *(rows[n].cells if n in rows else blank)) for n, label in enumerate(labels)),
+    )

@@ -26,3 +26,8 @@ def html_table(title: str, rows: Rows) -> str:
         '<table class="tex2jax_ignore mathjax_ignore">'
         f'<tr><th colspan="2" {left}>{html.escape(title)}</th></tr>{body}</table>'
     )
+
+
+def as_text(cell: str) -> str:
+    """For CSV: a spreadsheet would run a text that starts like a formula."""
+    return f"'{cell}" if cell.startswith(tuple("=+-@\t\r")) else cell

@@ -17,6 +17,7 @@ from hypq.diagnostics import HypqError, OptionError
 from hypq.files import atomic_write
 from hypq.model.formula import Array
 from hypq.results.snapshot import Snapshot
+from hypq.results.tables import as_text
 
 _CSV_ROWS = 1 << 14
 
@@ -56,9 +57,7 @@ def _write_csv(snapshot: Snapshot, stream: BinaryIO) -> None:
     columns = real_parts(snapshot.scalars)
     title = io.StringIO()
     names = (*(mesh.name for mesh in snapshot.meshes), *columns)
-    # A spreadsheet would run a title that starts like a formula.
-    titles = [f"'{name}" if name[:1] in "=+-@\t\r" else name for name in names]
-    csv.writer(title, lineterminator="\n").writerow(titles)
+    csv.writer(title, lineterminator="\n").writerow(map(as_text, names))
     stream.write(title.getvalue().encode(errors="replace"))
     cells = snapshot.density.size
     for first in range(0, cells, _CSV_ROWS):

@@ -49,7 +49,7 @@ CONSTANTS = {
     "qasm.read.MAX_QUBITS": "text | qubits",
     "qasm.read.MAX_NESTING": "text | levels of nested gates",
     "qasm.names.MAX_NAME": "text | characters in the name of `--gate`",
-    "cli.resources.MAX_SWEEP": "text | values in a `--sweep`",
+    "sweeps.values.MAX_VALUES": "text | values in a `--sweep`",
     "qasm.qiskit.MAX_EXPANDED_GATES": "run | gates, once expanded for Qiskit",
     "backends.mps.MAX_BOND": "run | bond dimension of a matrix product state",
     "results.shots.MAX_SHOTS": "run | shots",

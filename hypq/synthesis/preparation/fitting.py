@@ -18,6 +18,7 @@ from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
+from hypq.reuse import reusable
 
 _CONVERGED = 1e-29
 _BRIEF, _THOROUGH = 12, 50
@@ -63,6 +64,7 @@ class Fit(NamedTuple):
         return builder.gate("disentangle")
 
 
+@reusable
 def fit(columns: Array, count: int, starts: int, hopeless: float) -> Fit:
     """The best circuit found with `count` CZ, for orthogonal columns whose norms are their weights.
 

@@ -14,6 +14,7 @@ from hypq.model.encoding import Encoding
 from hypq.model.formula import Array, Formula
 from hypq.model.quadrature import UnresolvedError
 from hypq.options import Objective
+from hypq.reuse import reusable
 from hypq.synthesis.preparation.entangled import TooRoughError
 from hypq.synthesis.preparation.products import add_state
 from hypq.synthesis.preparation.sampling import (
@@ -113,6 +114,7 @@ def prepare_table(amplitudes: Array, tolerance: float, objective: Objective) -> 
     return _prepared(table_state(amplitudes, amplitudes.shape), tolerance, objective)
 
 
+@reusable
 def _prepared(state: SampledState, tolerance: float, objective: Objective) -> Preparation:
     tensor, error = state.tensor, _chord(state.error**2)
     phases = [

@@ -19,6 +19,7 @@ from hypq.model.formula import Array, Constant, Coordinate, Formula, Table, node
 from hypq.model.quadrature import UnresolvedError
 from hypq.model.separation import Sum, combined, separate, unseparated
 from hypq.observables.continuous import mixed, scaled
+from hypq.reuse import reusable
 from hypq.synthesis.preparation.entangled import MOST_CX, TooRoughError
 from hypq.synthesis.preparation.mps import MPS, below, merge, mps_of, norm
 from hypq.synthesis.preparation.piecewise import MOST_QUBITS, SampledFactor, piecewise
@@ -65,6 +66,7 @@ class _Factor(NamedTuple):
     turn: Fraction = Fraction(0)
 
 
+@reusable
 def sampled_state(
     formulas: Sequence[Formula], encoding: Encoding, tolerance: float
 ) -> SampledState:

@@ -19,6 +19,7 @@ from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
+from hypq.reuse import reusable
 from hypq.synthesis.rotations.labellings import EMPTY
 from hypq.synthesis.rotations.matrices import NOISE, sparse_basis
 from hypq.synthesis.rotations.moves import Move, moves_on
@@ -202,6 +203,7 @@ def _conflicts(weights: Array) -> Array:
     return np.asarray(np.maximum(count - 1, 0) + _SPREAD * count)
 
 
+@reusable
 def _zeroing_blocks(projectors: Array) -> tuple[Array, Array]:
     """One-qubit gates, the identity first, and how far each lowers each pair of states' score.
 

@@ -18,6 +18,7 @@ from hypq.circuit.gates import Gate
 from hypq.model.encoding import qubits_for
 from hypq.model.formula import Array
 from hypq.options import Objective
+from hypq.reuse import reusable
 from hypq.synthesis.rotations.beam_search import MAX_QUBITS, BeamSearch
 from hypq.synthesis.rotations.diagonal import add_multiplexed_rz
 from hypq.synthesis.rotations.gray_code import gray_code
@@ -70,6 +71,7 @@ def _fills_its_rows(isometry: Array) -> bool:
     return bool((np.abs(isometry).max(axis=1) > NOISE).sum() == isometry.shape[1])
 
 
+@reusable
 def _cheapest(columns: Array, objective: Objective, known: Gate | None = None) -> Gate:
     qubits = qubits_for(len(columns))
     if qubits <= 1:
