@@ -8,34 +8,28 @@ parts are bounded, which overstates them.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from hypq.accuracy.probes import plainly, reading
+from hypq.accuracy.truth import Truth
 from hypq.emulation.grid import emulate, emulation_work
-from hypq.model.algebra import ONE
 from hypq.model.averages import initial_state
-from hypq.model.encoding import Encoding, Mesh, coarsened, uniform_mesh
-from hypq.model.formula import Apply, Array, Formula, Table
-from hypq.model.media.factors import product
-from hypq.model.media.samples import Samples
+from hypq.model.encoding import uniform_mesh
 from hypq.model.quadrature import UnresolvedError
-from hypq.model.realness import has_real_fields
 from hypq.model.solids.cells import solid_cells, union
-from hypq.model.system import Integral, Mean, Model, Observable, Share
+from hypq.model.system import Integral, Mean, Model, Observable
 from hypq.observables import continuous
-from hypq.observables.reconstruction import can_reconstruct
-from hypq.observables.values import GridState, share_scale
-from hypq.observables.weights import averages, volumes
-from hypq.reference import Solution, solve
+from hypq.observables.values import GridState
+from hypq.observables.weights import averages
+from hypq.reference import Solution
 from hypq.selection.design import Design
 
-# The most amplitudes and work to emulate; and the most amplitudes that finer cells may make.
-_EMULATED, _WORK, _REFINED = 1 << 18, 3e8, 1 << 18
-_REFINEMENTS = (8, 4, 3, 2, 1)
+# The most amplitudes and work to emulate.
+_EMULATED, _WORK = 1 << 18, 3e8
 _TABULATED_CELLS = 1 << 14
 # Reconstruction makes measuring dearer, so it must divide the error by this.
 _WORTHWHILE = 1.5
@@ -46,6 +40,7 @@ class Prediction(NamedTuple):
 
     `scale` is the most that it could be, or vary by. `value` is what the plan gives, and `seen` its
     distance from the true value, without what is only allowed for; both are 0 if not emulated.
+    A probe has the `peak` of its field over the domain.
     """
 
     observable: Observable
@@ -53,6 +48,7 @@ class Prediction(NamedTuple):
     scale: float = 0.0
     value: complex = 0.0
     seen: float = 0.0
+    peak: float | None = None
 
 
 def predict_observables(
@@ -62,17 +58,21 @@ def predict_observables(
 
     `solution` is the one that they were compared with, where the coefficients vary.
     """
+
+    def unknown(observable: Observable) -> Prediction:
+        return Prediction(plainly(observable, model, design.plan.layout.encoding.meshes))
+
     if error is None or design.preparation is None:
-        return list(map(Prediction, model.observables))
+        return list(map(unknown, model.observables))
     predictor, found = _Predictor(model, design, error, uncertainty, solution), []
     for observable in model.observables:
         try:
             with np.errstate(all="ignore"):
                 prediction = predictor(observable)
         except (UnresolvedError, ArithmeticError):
-            prediction = Prediction(observable)
+            prediction = unknown(observable)
         finite = math.isfinite(prediction.error or 0)
-        found.append(prediction if finite else Prediction(observable))
+        found.append(prediction if finite else unknown(observable))
     return found
 
 
@@ -86,25 +86,24 @@ class _Predictor:
         solution: Solution | None,
     ) -> None:
         self._model, self._design, self._error = model, design, error
-        self._uncertainty, self._solution = uncertainty, solution
+        self._uncertainty = uncertainty
+        self._truth = Truth(model, design.plan.layout, solution)
         self._encoding = design.plan.layout.encoding
 
     def __call__(self, observable: Observable) -> Prediction:
-        scale = self._scale(observable)
-        if self._emulated is None or not self._truths:
+        if isinstance(observable, Integral) and observable.point is not None:
+            return self._probe(observable)
+        scale = self._truth.scale(observable)
+        if self._emulated is None or not self._truth.states:
             return Prediction(observable, scale * self._bound(observable), scale)
-        fine, coarse = self._truths
-        rules = self._rules(observable, fine.encoding)
-        # Of the ways to read the true solution, the one that has converged best.
-        pairs = [(fine.value(rule), coarse.value(rule)) for rule in rules]
-        true, rougher = min(pairs, key=lambda pair: abs(pair[0] - pair[1]))
-        # Data that jumps converges slowly and unevenly, so the last change counts twice.
-        allowed = 2 * abs(true - rougher) + self._emulated.change(observable, self._distance)
+        fine, (true, doubt) = self._truth.states[0], self._truth.value(observable)
+        allowed = doubt + self._emulated.change(observable, self._distance)
         if not isinstance(observable, Integral):
-            inside = self._inside(fine) if isinstance(observable, Mean) else 1.0
-            allowed += scale * min(1.0, self._unresolved / inside)
+            inside = self._truth.inside(fine) if isinstance(observable, Mean) else 1.0
+            allowed += scale * min(1.0, self._truth.unresolved / inside)
         values = {
-            rule: self._emulated.value(rule) for rule in self._rules(observable, self._encoding)
+            rule: self._emulated.value(rule)
+            for rule in self._truth.rules(observable, self._encoding)
         }
         chosen = min(
             values,
@@ -115,25 +114,22 @@ class _Predictor:
         seen = abs(values[chosen] - true)
         return Prediction(chosen, seen + allowed, scale, values[chosen], seen)
 
+    def _probe(self, probe: Integral) -> Prediction:
+        found = reading(probe, self._model, self._encoding.meshes, self._truth, self._error)
+        if found is None:
+            return Prediction(plainly(probe, self._model, self._encoding.meshes))
+        rule, scale = found.rule, self._truth.scale(found.rule)
+        if self._emulated is None:
+            error = found.bias + found.doubt + scale * self._error
+            return Prediction(rule, error, scale, peak=found.peak)
+        value = self._emulated.value(rule)
+        seen = abs(value - found.true)
+        allowed = found.doubt + self._emulated.change(rule, self._distance)
+        return Prediction(rule, seen + allowed, scale, value, seen, found.peak)
+
     @property
     def _distance(self) -> float:
         return self._design.deviation + self._uncertainty
-
-    def _rules(self, observable: Observable, encoding: Encoding) -> list[Observable]:
-        if not isinstance(observable, Integral) or not can_reconstruct(observable, encoding.meshes):
-            return [observable]
-        periodic = tuple(axis.ends is None for axis in self._model.axes)
-        return [observable, replace(observable, smooth=periodic)]
-
-    def _scale(self, observable: Observable) -> float:
-        model = self._model
-        if isinstance(observable, Share):
-            return share_scale(observable, self._encoding) * model.gain**2
-        if isinstance(observable, Mean):
-            values = Samples(model.axes, [observable.quantity]).values(observable.quantity)
-            return float(np.ptp(values.real))
-        squares = continuous.integral(model, continuous.squared_norm(self._dual(observable)))
-        return math.sqrt(abs(squares)) * math.sqrt(self._energy) * model.gain
 
     def _bound(self, observable: Observable) -> float:
         """The error in units of the scale, by the Cauchy-Schwarz inequality."""
@@ -142,28 +138,17 @@ class _Predictor:
         if self._encoding.weights in (None, self._model.medium.scales):
             held = self._design.preparation.norm**2 * math.prod(float(m.width) for m in meshes)
         else:
-            held = float(np.linalg.norm(initial_state(self._model, self._on(meshes)))) ** 2
-        lost = abs(1 - held / self._energy)
+            held = float(np.linalg.norm(initial_state(self._model, self._truth.on(meshes)))) ** 2
+        lost = abs(1 - held / self._truth.energy)
         if not isinstance(observable, Integral):
             return min(1.0, 2 * error + error**2 + 2 * lost)
-        dual = self._dual(observable)
+        dual = self._truth.dual(observable)
         most = int(_TABULATED_CELLS ** (1 / len(meshes)))
         few = [replace(m, cells=min(m.cells, most)) for m in map(uniform_mesh, self._model.axes)]
         volume = math.prod(float(mesh.high - mesh.low) for mesh in meshes)
         kept = volume * sum(float(np.mean(abs(averages(each, few)) ** 2)) for each in dual)
         whole = abs(continuous.integral(self._model, continuous.squared_norm(dual)))
         return error + math.sqrt(lost * abs(1 - kept / whole)) if whole else 0.0
-
-    def _dual(self, integral: Integral) -> list[Formula]:
-        """The integral's weights on the state variables."""
-        weights = continuous.mixed(np.linalg.inv(self._model.system.to_state).T, integral.weights)
-        inverses = [Apply("div", (ONE, scale)) for scale in self._model.medium.scales]
-        return continuous.off_poles(self._model, continuous.scaled(weights, inverses))
-
-    @cached_property
-    def _energy(self) -> float:
-        assert self._model.initial is not None
-        return continuous.energy(self._model, self._model.initial).real
 
     @cached_property
     def _emulated(self) -> GridState | None:
@@ -175,69 +160,4 @@ class _Predictor:
         if self._model.obstacles:
             solid = union(obstacle.region for obstacle in self._model.obstacles)
             end = end * ~solid_cells(solid, self._encoding.meshes)[..., None]
-        return self._state(self._encoding, end, self._design.preparation.norm)
-
-    @cached_property
-    def _truths(self) -> list[GridState]:
-        """The true solution on finer cells, and on half as many as those; or nothing."""
-        size = self._design.plan.layout.size
-        for parts in _REFINEMENTS:
-            if size * parts ** len(self._encoding.meshes) <= _REFINED:
-                meshes = [_divided(mesh, parts) for mesh in self._encoding.meshes]
-                if (fields := self._true_fields(meshes, parts)) is not None:
-                    return [
-                        self._true_state(meshes, fields),
-                        self._true_state(*_halved(meshes, fields)),
-                    ]
-        return []
-
-    def _true_fields(self, meshes: list[Mesh], parts: int) -> Array | None:
-        edges = [mesh.edges for mesh in meshes]
-        if self._solution is not None:
-            return self._solution.fields if parts == 1 else self._solution.refined(edges)
-        true = solve(self._model, edges, quick=True)
-        return true.fields if isinstance(true, Solution) else None
-
-    def _true_state(self, meshes: list[Mesh], fields: Array) -> GridState:
-        encoding = self._on(meshes)
-        norm = float(np.linalg.norm(initial_state(self._model, encoding)))
-        return self._state(encoding, encoding.state_of(fields / self._model.gain), norm)
-
-    def _state(self, encoding: Encoding, state: Array, norm: float) -> GridState:
-        return GridState(
-            encoding, state / norm, norm, self._model.gain, has_real_fields(self._model)
-        )
-
-    def _on(self, meshes: Sequence[Mesh]) -> Encoding:
-        """The encoding on these cells whose squared norm is the energy itself."""
-        roots = [Table(np.sqrt(np.diff(m.edges)), (a,), (m.edges,)) for a, m in enumerate(meshes)]
-        weights = {scale: product([scale, *roots]) for scale in self._model.medium.scales}
-        scales = tuple(weights[scale] for scale in self._model.medium.scales)
-        return Encoding(tuple(meshes), self._model.system.to_state, scales)
-
-    @staticmethod
-    def _inside(state: GridState) -> float:
-        return float(np.linalg.norm(state.amplitudes)) ** 2
-
-    @cached_property
-    def _unresolved(self) -> float:
-        """The share of the energy that even the finer cells average away, first or last."""
-        fine, coarse = self._truths
-        start, end = fine.norm**2 / self._energy, self._inside(fine) * fine.norm**2 / self._energy
-        if any(mesh.open for mesh in self._encoding.meshes):
-            return abs(1 - start) + abs(self._inside(fine) - self._inside(coarse))
-        return max(abs(1 - start), abs(1 - end))
-
-
-def _divided(mesh: Mesh, parts: int) -> Mesh:
-    cells = mesh.cells * parts
-    edges = np.interp(np.arange(cells + 1) / parts, np.arange(mesh.cells + 1), mesh.edges)
-    return replace(mesh, cells=cells, stretched=None if mesh.stretched is None else edges)
-
-
-def _halved(meshes: list[Mesh], fields: Array) -> tuple[list[Mesh], Array]:
-    amounts = fields * volumes(meshes)[..., None]
-    for axis, mesh in enumerate(meshes):
-        amounts = np.add.reduceat(amounts, np.arange(0, mesh.cells, 2), axis)
-    coarse = [coarsened(mesh, 1) for mesh in meshes]
-    return coarse, amounts / volumes(coarse)[..., None]
+        return self._truth.state(self._encoding, end, self._design.preparation.norm)

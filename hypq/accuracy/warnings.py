@@ -88,7 +88,7 @@ def observable_misses(
     split: Split, options: Options, predictions: Sequence[Prediction]
 ) -> Iterator[Diagnostic]:
     places, tolerance = split.wave.places.observables, options.tolerance
-    for observable, error, scale, value, seen in predictions if options.init else ():
+    for observable, error, scale, value, seen, _ in predictions if options.init else ():
         # Beside a background, the wave's own energy is a small part of a share or a mean.
         if split.background and not isinstance(observable, Integral):
             continue

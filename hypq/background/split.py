@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from hypq.background.search import Parts, hiding_part
 from hypq.diagnostics import Diagnostic
 from hypq.model.algebra import ZERO
-from hypq.model.formula import Formula
+from hypq.model.formula import Formula, evaluate
 from hypq.model.quadrature import UnresolvedError
 from hypq.model.system import Integral, Model, Observable, Share
 from hypq.observables import continuous
@@ -82,7 +82,11 @@ def _split(model: Model, parts: Parts) -> Split:
     for each in model.observables:
         if isinstance(each, Integral):
             density = continuous.summed(continuous.scaled(parts.steady, each.weights))
-            offsets[each.name] = continuous.integral(model, density) * gain
+            offsets[each.name] = gain * (
+                continuous.integral(model, density)
+                if each.point is None
+                else complex(evaluate(density, each.point))
+            )
             continue
         # A mean is a ratio, from which uniform growth cancels.
         growth = gain**2 if isinstance(each, Share) else 1.0

@@ -14,9 +14,10 @@ from hypq.circuit.cost import cost
 from hypq.circuit.gates import Circuit, Gate
 from hypq.diagnostics import HypqError, ModelError, Source, Span
 from hypq.measurement.interference import amplitude_test
+from hypq.methods.shapes.conditions import replaced
 from hypq.model.algebra import ZERO, apply
 from hypq.model.encoding import Encoding, Mesh
-from hypq.model.formula import Apply, Array, Constant, Formula, Table, is_zero
+from hypq.model.formula import Apply, Array, Constant, Coordinate, Formula, Table, is_zero, nodes
 from hypq.model.solids.cells import cellwise
 from hypq.model.system import Integral, Share
 from hypq.observables.reconstruction import cell_weights
@@ -28,6 +29,7 @@ from hypq.qasm.qiskit import MAX_EXPANDED_GATES
 _BIAS = 0.05
 _FINEST_TOLERANCE = 1e-6
 _TABLE_CELLS = 1 << 20
+_SHORT, _LONG = 32, 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,13 +134,28 @@ def _overlap(integral: Integral, header: Header, shots: int) -> OverlapTest:
 def _weights(integral: Integral, meshes: Sequence[Mesh]) -> Sequence[Formula]:
     """Formulas whose cell averages are the integral's weights."""
     if integral.smooth is None:
-        return integral.weights
+        return [_without_short_tables(weight, meshes) for weight in integral.weights]
     weights = list(integral.weights)
     for k, values in enumerate(cell_weights(integral, meshes)):
         if along := tuple(sorted(weights[k].axes)):
             edges = tuple(meshes[axis].edges for axis in along)
             weights[k] = Table(values.reshape([len(each) - 1 for each in edges]), along, edges)
     return weights
+
+
+def _without_short_tables(weight: Formula, meshes: Sequence[Mesh]) -> Formula:
+    """A short table along a long axis as conditions, which load without a visit to each cell."""
+    steps: dict[Formula, Formula] = {}
+    for table in nodes(weight):
+        if not isinstance(table, Table) or len(table.along) > 1 or len(table.values) > _SHORT:
+            continue
+        if meshes[table.along[0]].cells > _LONG:
+            first, *others = map(Constant, table.values.tolist())
+            steps[table] = first
+            for edge, value in zip(table.edges[0][1:-1].tolist(), others, strict=True):
+                below = Apply("lt", (Coordinate(table.along[0]), Constant(edge)))
+                steps[table] = Apply("if", (below, steps[table], value))
+    return replaced(weight, steps) if steps else weight
 
 
 def _dual(encoding: Encoding) -> Encoding:

@@ -27,6 +27,7 @@ from hypq.model.statements.evaluator import Evaluator
 from hypq.model.statements.initial import read_initial
 from hypq.model.statements.observables import read_observables
 from hypq.model.statements.obstacles import read_obstacles
+from hypq.model.statements.probes import buried_probes
 from hypq.model.statements.sampling import check_finite
 from hypq.model.statements.scope import Scope, Value
 from hypq.model.statements.systems import build_system
@@ -103,7 +104,7 @@ def analyse(
         model = Model(_name(syntax), axes, fields, system, initial, time, observables, places)
         model, faults = emptied(replace(with_continuous_images(model), obstacles=obstacles))
         model = replace(with_finite_weights(model), tolerance=tolerance)
-        scope.diagnostics += faults
+        scope.diagnostics += [*faults, *buried_probes(model)]
         if _is_sound(scope):
             scope.diagnostics += review(scope, statements, model, terms, conditions)
         model = model if _is_sound(scope) else None

@@ -196,12 +196,16 @@ class Integral:
     With `smooth`, which says whether each axis is periodic, the fields are read as smooth within
     the cells. Without, they are constant there. `recovered` adds a weight for each of
     `Reduction.displacements`, or is empty if all of those are 0.
+
+    A probe has a `point`, and constant weights that stand for multiples of a delta function there.
+    It has no value on cells until `observables.probes` has given it a stencil.
     """
 
     name: str
     weights: tuple[Formula, ...]
     smooth: tuple[bool, ...] | None = None
     recovered: tuple[Formula, ...] = ()
+    point: tuple[float, ...] | None = None
 
     @property
     def is_real(self) -> bool:

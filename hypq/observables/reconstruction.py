@@ -27,6 +27,7 @@ _MOST_PARTS, _MOST_SAMPLES = 16, 1 << 19
 
 def cell_weights(integral: Integral, meshes: Sequence[Mesh]) -> list[Array]:
     """For each component, weights that broadcast over the grid, and multiply cell averages."""
+    assert integral.point is None
     return [
         np.zeros([1] * len(meshes))
         if is_zero(weight)

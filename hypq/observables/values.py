@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypq.model.encoding import Encoding
-from hypq.model.formula import Array
+from hypq.model.formula import Array, evaluate
 from hypq.model.system import Integral, Mean, Observable, Share
 from hypq.observables.reconstruction import cell_weights
 from hypq.observables.weights import component_mask, energy_form, indicator, on_grid, volumes
@@ -67,6 +67,11 @@ class GridState:
         widest, left = float(offsets.max()), math.sqrt(energy.sum()) - distance
         moved = 2 * distance * math.sqrt(np.sum(energy * offsets**2)) + distance**2 * widest
         return min(widest, moved / left**2) if left > 0 else widest
+
+    def peak(self, probe: Integral) -> float:
+        """The largest size, over the cells, of what the probe reads at its point."""
+        weights = [evaluate(weight, ()) for weight in probe.weights]
+        return float(np.abs(self.fields @ np.array(weights)).max())
 
     def _weights(self, integral: Integral) -> Array:
         meshes = self.encoding.meshes

@@ -148,8 +148,9 @@ class Guesser:
         elif text in self._fields and len(call.arguments) == 1 and self._is_vector(text):
             return Diagnostic(span, message, f"pick a component with square brackets: `{text}[0]`")
         elif text in self._fields:
-            help = f"`initial {text} = …` sets it, and `integral({text}*WEIGHT)` observes it"
-            return Diagnostic(span, message, f"a field is not read at a point: {help}")
+            point = ", ".join(f"{axis} = …" for axis in self._axes)
+            help = f"`initial {text} = …` sets it, and `observe NAME = {text}({point})` probes it"
+            return Diagnostic(span, message, help)
         return Diagnostic(span, message, help, fixes=tuple(fixes))
 
     def _is_vector(self, field: str) -> bool:

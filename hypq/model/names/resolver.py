@@ -47,6 +47,9 @@ class Resolver:
                 self.diagnostics += self._quotients(node, reported)
             elif isinstance(node, tree.Call):
                 self._call(node, reported, observed and node is root)
+            elif isinstance(node, tree.Probe):
+                for axis in node.axes:
+                    self._subject(axis, "axis", reported)
             elif isinstance(node, tree.Name):
                 if node.text in self._symbols:
                     self._symbols[node.text].uses.append(node.span)

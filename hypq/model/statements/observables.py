@@ -9,11 +9,12 @@ import numpy as np
 from hypq.diagnostics import Diagnostic, refusal
 from hypq.model.algebra import ZERO, Sharing
 from hypq.model.faults import AlreadyReported, Fault, ShapeFault
-from hypq.model.formula import Formula, is_zero
+from hypq.model.formula import Constant, Formula, evaluate, is_zero
 from hypq.model.names.builtins import OBSERVERS
 from hypq.model.names.resolver import takes
 from hypq.model.names.symbols import line_of
 from hypq.model.statements.evaluator import Evaluator
+from hypq.model.statements.probes import read_point
 from hypq.model.statements.sampling import check_finite, looks_like_condition
 from hypq.model.statements.scope import Scope
 from hypq.model.system import Integral, Mean, Observable, Share, System
@@ -42,9 +43,11 @@ def _observable(
     evaluator: Evaluator, statement: tree.ObserveStatement, system: System | None
 ) -> Observable:
     name, call = statement.name.text, statement.value
+    if isinstance(call, tree.Probe):
+        return _probe(evaluator, name, call)
     if not isinstance(call, tree.Call) or call.function.text not in OBSERVERS:
         evaluator.value(call)
-        help = "write `share(CONDITION)`, `mean(EXPR)` or `integral(EXPR)`"
+        help = "write `share(CONDITION)`, `mean(EXPR)`, `integral(EXPR)` or `FIELD(x = …)`"
         raise refusal(call.span, f"{tree.quote(call.span)} cannot be observed", help)
     if not takes(OBSERVERS[call.function.text], len(call.arguments)):
         raise AlreadyReported
@@ -68,6 +71,27 @@ def _observable(
         help = "compare it, as in `share(x < 0)`; to weigh the energy with it, write `mean(…)`"
         evaluator.scope.diagnostics.append(Diagnostic(first.span, message, help, "warning"))
     return Share(name, formula, _components(evaluator, others[0], system) if others else None)
+
+
+def _probe(evaluator: Evaluator, name: str, probe: tree.Probe) -> Integral:
+    """Its target is a field, a component, or a `let` that combines them."""
+    target = probe.target
+    tensor = evaluator.tensor(target)
+    with evaluator.at(target.span):
+        if len(tensor.entries) > 1:
+            message = f"a probe reads a scalar, but {{it}} is {describe(tensor.shape)}"
+            raise ShapeFault(message, "probe each component on its own, as in `v[0](x = 1)`")
+        [entry] = tensor.entries
+        if not parts(entry) or not is_zero(rest(entry)):
+            raise Fault("a probe reads a field, and {it} is none", "name a field or a component")
+        if any(unknown.derivative not in (None, "t") for unknown in parts(entry)):
+            raise Fault("a probe cannot read a derivative in space", "probe the field itself")
+        weights = _weights(evaluator, target)
+        point = read_point(evaluator, probe)
+        values = [evaluate(weight, point).item() for weight in weights]
+        if not np.isfinite(values).all():
+            raise Fault("{it} is not finite at the probe", "move the probe")
+    return Integral(name, tuple(Constant(v) if v else ZERO for v in values), point=point)
 
 
 def _checked(evaluator: Evaluator, formulas: Sequence[Formula], role: str) -> tuple[Formula, ...]:

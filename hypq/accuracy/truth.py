@@ -1,0 +1,152 @@
+"""The true solution on finer cells than a layout's, and what it says of observables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from hypq.ir.layout import Layout
+from hypq.model.algebra import ONE
+from hypq.model.averages import initial_state
+from hypq.model.encoding import Encoding, Mesh, coarsened
+from hypq.model.formula import Apply, Array, Formula, Table
+from hypq.model.media.factors import product
+from hypq.model.media.samples import Samples
+from hypq.model.realness import has_real_fields
+from hypq.model.system import Integral, Mean, Model, Observable, Share
+from hypq.observables import continuous
+from hypq.observables.reconstruction import can_reconstruct
+from hypq.observables.values import GridState, share_scale
+from hypq.observables.weights import volumes
+from hypq.reference import Solution, solve
+
+# The most amplitudes that finer cells may make.
+_REFINED = 1 << 18
+_REFINEMENTS = (8, 4, 3, 2, 1)
+
+
+class Truth:
+    """`solution` is one on the layout's own cells, if the coefficients vary and it is known."""
+
+    def __init__(self, model: Model, layout: Layout, solution: Solution | None) -> None:
+        self._model, self._encoding, self._size = model, layout.encoding, layout.size
+        self._solution = solution
+
+    def value(self, observable: Observable) -> tuple[complex, float]:
+        """The true value, and how far it may be from that. `states` must not be empty."""
+        fine, coarse = self.states
+        # Of the ways to read the true solution, the one that has converged best.
+        pairs = [(fine.value(r), coarse.value(r)) for r in self.rules(observable, fine.encoding)]
+        true, rougher = min(pairs, key=lambda pair: abs(pair[0] - pair[1]))
+        # Data that jumps converges slowly and unevenly, so the last change counts twice.
+        return true, 2 * abs(true - rougher)
+
+    def rules(self, observable: Observable, encoding: Encoding) -> list[Observable]:
+        if not isinstance(observable, Integral) or not can_reconstruct(observable, encoding.meshes):
+            return [observable]
+        periodic = tuple(axis.ends is None for axis in self._model.axes)
+        return [observable, replace(observable, smooth=periodic)]
+
+    def scale(self, observable: Observable) -> float:
+        model = self._model
+        if isinstance(observable, Share):
+            return share_scale(observable, self._encoding) * model.gain**2
+        if isinstance(observable, Mean):
+            values = Samples(model.axes, [observable.quantity]).values(observable.quantity)
+            return float(np.ptp(values.real))
+        squares = continuous.integral(model, continuous.squared_norm(self.dual(observable)))
+        return math.sqrt(abs(squares)) * math.sqrt(self.energy) * model.gain
+
+    def dual(self, integral: Integral) -> list[Formula]:
+        """The integral's weights on the state variables."""
+        weights = continuous.mixed(np.linalg.inv(self._model.system.to_state).T, integral.weights)
+        inverses = [Apply("div", (ONE, scale)) for scale in self._model.medium.scales]
+        return continuous.off_poles(self._model, continuous.scaled(weights, inverses))
+
+    @cached_property
+    def energy(self) -> float:
+        assert self._model.initial is not None
+        return continuous.energy(self._model, self._model.initial).real
+
+    @cached_property
+    def states(self) -> list[GridState]:
+        """The true solution on finer cells, and on half as many as those; or nothing."""
+        size = self._size
+        for parts in _REFINEMENTS:
+            if size * parts ** len(self._encoding.meshes) <= _REFINED:
+                meshes = [_divided(mesh, parts) for mesh in self._encoding.meshes]
+                if (fields := self._true_fields(meshes, parts)) is not None:
+                    return self._pair(meshes, fields)
+        return []
+
+    @cached_property
+    def nearest(self) -> list[GridState]:
+        """`states`, or else the same on the finest coarser cells that allow it."""
+        meshes, size = list(self._encoding.meshes), self._size
+        if self.states or size <= _REFINED:
+            return self.states
+        shifts = [0] * len(meshes)
+        while size > _REFINED:
+            axis = max(range(len(meshes)), key=lambda a: meshes[a].cells >> shifts[a])
+            shifts[axis], size = shifts[axis] + 1, size // 2
+        meshes = list(map(coarsened, meshes, shifts))
+        true = solve(self._model, [mesh.edges for mesh in meshes], quick=True)
+        return self._pair(meshes, true.fields) if isinstance(true, Solution) else []
+
+    def _pair(self, meshes: list[Mesh], fields: Array) -> list[GridState]:
+        return [self._true_state(meshes, fields), self._true_state(*_halved(meshes, fields))]
+
+    def _true_fields(self, meshes: list[Mesh], parts: int) -> Array | None:
+        edges = [mesh.edges for mesh in meshes]
+        if self._solution is not None:
+            return self._solution.fields if parts == 1 else self._solution.refined(edges)
+        true = solve(self._model, edges, quick=True)
+        return true.fields if isinstance(true, Solution) else None
+
+    def _true_state(self, meshes: list[Mesh], fields: Array) -> GridState:
+        encoding = self.on(meshes)
+        norm = float(np.linalg.norm(initial_state(self._model, encoding)))
+        return self.state(encoding, encoding.state_of(fields / self._model.gain), norm)
+
+    def state(self, encoding: Encoding, state: Array, norm: float) -> GridState:
+        return GridState(
+            encoding, state / norm, norm, self._model.gain, has_real_fields(self._model)
+        )
+
+    def on(self, meshes: Sequence[Mesh]) -> Encoding:
+        """The encoding on these cells whose squared norm is the energy itself."""
+        roots = [Table(np.sqrt(np.diff(m.edges)), (a,), (m.edges,)) for a, m in enumerate(meshes)]
+        weights = {scale: product([scale, *roots]) for scale in self._model.medium.scales}
+        scales = tuple(weights[scale] for scale in self._model.medium.scales)
+        return Encoding(tuple(meshes), self._model.system.to_state, scales)
+
+    @staticmethod
+    def inside(state: GridState) -> float:
+        return float(np.linalg.norm(state.amplitudes)) ** 2
+
+    @cached_property
+    def unresolved(self) -> float:
+        """The share of the energy that even the finer cells average away, first or last."""
+        fine, coarse = self.states
+        start, end = fine.norm**2 / self.energy, self.inside(fine) * fine.norm**2 / self.energy
+        if any(mesh.open for mesh in self._encoding.meshes):
+            return abs(1 - start) + abs(self.inside(fine) - self.inside(coarse))
+        return max(abs(1 - start), abs(1 - end))
+
+
+def _divided(mesh: Mesh, parts: int) -> Mesh:
+    cells = mesh.cells * parts
+    edges = np.interp(np.arange(cells + 1) / parts, np.arange(mesh.cells + 1), mesh.edges)
+    return replace(mesh, cells=cells, stretched=None if mesh.stretched is None else edges)
+
+
+def _halved(meshes: list[Mesh], fields: Array) -> tuple[list[Mesh], Array]:
+    amounts = fields * volumes(meshes)[..., None]
+    for axis, mesh in enumerate(meshes):
+        amounts = np.add.reduceat(amounts, np.arange(0, mesh.cells, 2), axis)
+    coarse = [coarsened(mesh, 1) for mesh in meshes]
+    return coarse, amounts / volumes(coarse)[..., None]
