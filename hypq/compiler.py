@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 from hypq.accuracy.assessment import assess
+from hypq.accuracy.grid import common_grid
 from hypq.accuracy.notes import notes
 from hypq.background.split import Split, split_background
 from hypq.circuit.gates import Circuit
 from hypq.diagnostics import ModelError, refusal
 from hypq.methods.registry import attempts, offers
+from hypq.model.analysis import on_grid
 from hypq.model.readiness import check_ready
 from hypq.model.system import Model
 from hypq.options import Options
@@ -30,6 +32,7 @@ def compile_model(model: Model, options: Options) -> Compilation:
     check_ready(model, needs_data=options.init)
     if options.gate is not None:
         check_gate_name(options.gate, options.target)
+    model = on_grid(model, common_grid([model], options))
     refusals = []
     for each in attempts(model, options):
         try:

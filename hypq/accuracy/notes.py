@@ -8,6 +8,7 @@ from dataclasses import replace
 from hypq.circuit.cost import price
 from hypq.circuit.gates import Circuit
 from hypq.diagnostics import ModelError
+from hypq.methods.registry import DEFAULT_TOLERANCE
 from hypq.model.system import Model
 from hypq.options import Options
 from hypq.selection.design import Design
@@ -16,6 +17,11 @@ Compiler = Callable[[Model, Options], Circuit]
 
 
 def notes(model: Model, options: Options, design: Design, compiler: Compiler) -> Iterator[str]:
+    if chosen := [f"{a.cells:,} cells for {a.name}" for a in model.axes if a.sizing == "chosen"]:
+        tolerance = options.tolerance or model.tolerance or DEFAULT_TOLERANCE
+        yield f"hypq chose {' and '.join(chosen)}, to resolve the model to {tolerance:g}"
+    if options.opt_level == 0 and model.tolerance:
+        yield "-O0 is the paper's construction, which the model's `tolerance` does not change"
     for axis, mesh in zip(model.axes, design.plan.layout.encoding.meshes, strict=True):
         if mesh.cells != axis.cells:
             yield (
@@ -37,7 +43,9 @@ def _power_of_two_note(
     plan = design.plan
     same = replace(options, order=plan.order, steps=plan.steps, tolerance=None, init=False)
     try:
-        other = compiler(replace(model, axes=axes, initial=None, observables=()), same)
+        other = compiler(
+            replace(model, axes=axes, initial=None, observables=(), tolerance=None), same
+        )
     except ModelError:
         return None
     unit = options.optimize

@@ -75,13 +75,25 @@ class Truth:
     @cached_property
     def states(self) -> list[GridState]:
         """The true solution on finer cells, and on half as many as those; or nothing."""
-        size = self._size
+        return [] if self._refined is None else self._pair(*self._refined)
+
+    @cached_property
+    def on_cells(self) -> GridState | None:
+        """The true solution on the layout's own cells, if there are `states`."""
+        if self._refined is None:
+            return None
+        meshes, fields = self._refined
+        own = list(self._encoding.meshes)
+        return self._true_state(own, _joined(meshes, fields, own))
+
+    @cached_property
+    def _refined(self) -> tuple[list[Mesh], Array] | None:
         for parts in _REFINEMENTS:
-            if size * parts ** len(self._encoding.meshes) <= _REFINED:
+            if self._size * parts ** len(self._encoding.meshes) <= _REFINED:
                 meshes = [_divided(mesh, parts) for mesh in self._encoding.meshes]
                 if (fields := self._true_fields(meshes, parts)) is not None:
-                    return self._pair(meshes, fields)
-        return []
+                    return meshes, fields
+        return None
 
     @cached_property
     def nearest(self) -> list[GridState]:
@@ -98,7 +110,9 @@ class Truth:
         return self._pair(meshes, true.fields) if isinstance(true, Solution) else []
 
     def _pair(self, meshes: list[Mesh], fields: Array) -> list[GridState]:
-        return [self._true_state(meshes, fields), self._true_state(*_halved(meshes, fields))]
+        coarse = [coarsened(mesh, 1) for mesh in meshes]
+        halved = _joined(meshes, fields, coarse)
+        return [self._true_state(meshes, fields), self._true_state(coarse, halved)]
 
     def _true_fields(self, meshes: list[Mesh], parts: int) -> Array | None:
         edges = [mesh.edges for mesh in meshes]
@@ -144,9 +158,10 @@ def _divided(mesh: Mesh, parts: int) -> Mesh:
     return replace(mesh, cells=cells, stretched=None if mesh.stretched is None else edges)
 
 
-def _halved(meshes: list[Mesh], fields: Array) -> tuple[list[Mesh], Array]:
+def _joined(meshes: list[Mesh], fields: Array, coarse: list[Mesh]) -> Array:
+    """The averages over coarser cells, which are equal runs of the finer but for the last."""
     amounts = fields * volumes(meshes)[..., None]
-    for axis, mesh in enumerate(meshes):
-        amounts = np.add.reduceat(amounts, np.arange(0, mesh.cells, 2), axis)
-    coarse = [coarsened(mesh, 1) for mesh in meshes]
-    return coarse, amounts / volumes(coarse)[..., None]
+    for axis, (mesh, other) in enumerate(zip(meshes, coarse, strict=True)):
+        starts = np.arange(0, mesh.cells, -(-mesh.cells // other.cells))
+        amounts = np.add.reduceat(amounts, starts, axis)
+    return np.asarray(amounts / volumes(coarse)[..., None])

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from hypq.accuracy.grid import hinted_grid
 from hypq.accuracy.observables import Prediction
 from hypq.background.search import HIDING_RATIO
 from hypq.background.split import Split
@@ -15,8 +16,10 @@ from hypq.ir.plan import Plan
 from hypq.methods.constant import constant_problem
 from hypq.model.system import Integral, Model
 from hypq.options import Options
+from hypq.reference import has_independent_modes
 from hypq.selection.design import Design
 from hypq.selection.estimate import ErrorEstimator
+from hypq.selection.extrapolation import has_jumps
 from hypq.selection.modal import moving_share
 
 LARGE_ERROR = 0.05
@@ -24,6 +27,8 @@ LARGE_ERROR = 0.05
 _NEGLIGIBLE = 0.01
 # An error ε in the fields explains at most 2ε of an observable's scale; the rest is the cells'.
 _EXPLAINED = 3
+# A plan takes only part of a tolerance, and errors fall unevenly.
+_SAFETY = 1.4
 
 
 def doubts(
@@ -132,45 +137,44 @@ def _large_error(
 
 def _missed(model: Model, options: Options, error: float, tolerance: float) -> Diagnostic:
     message = f"the predicted error is {error:.2g}, which misses the tolerance {tolerance:g}"
-    floor = _grid_error(model, options, 1)
+    floor = _grid_error(model, options)
     if floor is not None and floor > tolerance / 2:
-        factor = _refinement(model, options, floor, tolerance / 2)
-        cells = " × ".join(str(1 << (a.cells * factor - 1).bit_length()) for a in model.axes)
-        return _warning(
-            model.axes[0].span,
-            f"{message}: the grid is too coarse for the data, and alone errs by {floor:.2g}",
-            f"use about {cells} cells, or a larger tolerance",
-        )
-    if options.method != "auto" or options.order or options.steps or options.shift != "auto":
+        message += f": the grid is too coarse for the data, and alone errs by {floor:.2g}"
+        help = _better_grid(model, options, error, tolerance)
+    elif options.method != "auto" or options.order or options.steps or options.shift != "auto":
         help = "drop --method, --order, --steps and --shift, so that hypq can choose freely"
     elif floor is not None and any(axis.cells.bit_count() > 1 for axis in model.axes):
         help = "use a power of two cells on each axis, which allows shifts by fractions of a cell"
     else:
-        factor = 1 << math.ceil(math.log2(2 * error / tolerance) / 1.5)
-        cells = " × ".join(str(axis.cells * factor) for axis in model.axes)
-        help = f"the grid is too coarse: try {cells} cells, or a larger tolerance"
+        help = f"the grid is too coarse: {_better_grid(model, options, error, tolerance)}"
     return _warning(model.axes[0].span, message, help)
 
 
-def _grid_error(model: Model, options: Options, factor: int) -> float | None:
-    """The error of exact evolution on the grid, with `factor` times the cells."""
+def _grid_error(model: Model, options: Options) -> float | None:
+    """The error of exact evolution on the grid."""
     if model.system.medium or (options.tolerance is not None and not options.init):
         return None
-    finer = replace(model, axes=tuple(replace(a, cells=a.cells * factor) for a in model.axes))
-    problem = constant_problem(finer)
+    problem = constant_problem(model)
     exact = None if problem is None else problem.exact
-    return None if exact is None else ErrorEstimator(finer, options).error(exact)
+    return None if exact is None else ErrorEstimator(model, options).error(exact)
 
 
-def _refinement(model: Model, options: Options, error: float, target: float) -> int:
-    factor, gain = 1, math.sqrt(2)
-    while error > target and factor < 8:
-        finer = _grid_error(model, options, 2 * factor) or 0.0
-        factor, gain, error = 2 * factor, error / max(finer, 1e-300), finer
-    if error <= target:
-        return factor
-    # Data with jumps gains √2 a doubling, and nothing gains less for long.
-    return factor << math.ceil(math.log(error / target, max(gain, math.sqrt(2))))
+def _better_grid(model: Model, options: Options, error: float, tolerance: float) -> str:
+    """Searches where modes are independent. Elsewhere each grid would take a solve of its own."""
+    cells = tuple(axis.cells for axis in model.axes)
+    if has_independent_modes(model) and model.initial is not None:
+        best = hinted_grid(model, replace(options, tolerance=tolerance, init=True))
+        if best is not None and best.reach > tolerance:
+            return f"no grid within the limits meets it: {best.spelt} cells reach {best.rounded:g}"
+        if best is not None and best.cells != cells:
+            return f"use {best.spelt} cells, or a larger tolerance"
+    # In a smooth medium, powers of two may be enough, since they let the split step run.
+    powers = [1 << (count - 1).bit_length() for count in cells]
+    if has_jumps(model) or tuple(powers) == cells:
+        order = 1 if has_jumps(model) else 2
+        factor = (_SAFETY * error / tolerance) ** (1 / order)
+        powers = [1 << math.ceil(math.log2(count * factor)) for count in cells]
+    return f"try {' × '.join(map(str, powers))} cells, or a larger tolerance"
 
 
 def _warning(span: Span, message: str, help: str) -> Diagnostic:

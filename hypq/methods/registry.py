@@ -38,6 +38,8 @@ def attempts(model: Model, options: Options) -> list[Options]:
     if model.tolerance is not None:
         return [replace(options, tolerance=model.tolerance)]
     default = replace(options, tolerance=DEFAULT_TOLERANCE)
+    if any(axis.sizing != "given" for axis in model.axes):
+        return [default]
     split_step = options.method == "spectral" and constant_problem(model) is None
     if _features(model) or model.medium.strengths or split_step or options.method == "walk":
         return [default]

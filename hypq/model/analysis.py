@@ -61,22 +61,33 @@ class Analysis:
 
 
 def build_model(
-    source: Source, defines: Mapping[str, object] | None = None, folder: Folder | None = None
+    source: Source,
+    defines: Mapping[str, object] | None = None,
+    folder: Folder | None = None,
+    cells: Sequence[int] = (),
 ) -> Model:
     """As `analyse`, but raises ModelError with the errors."""
-    analysis = analyse(source, defines, folder)
+    analysis = analyse(source, defines, folder, cells)
     if analysis.model is None:
         raise ModelError(d for d in analysis.diagnostics if d.severity == "error")
     return analysis.model
 
 
 def analyse(
-    source: Source, defines: Mapping[str, object] | None = None, folder: Folder | None = None
+    source: Source,
+    defines: Mapping[str, object] | None = None,
+    folder: Folder | None = None,
+    cells: Sequence[int] = (),
 ) -> Analysis:
-    """Never raises. Data files are relative to `folder`, by default that of the source's name."""
+    """Never raises. Data files are relative to `folder`, by default that of the source's name.
+
+    `cells` has those of each axis, in place of what the text gives or leaves open.
+    """
     syntax = with_time(parse(source), defines or {})
     statements = syntax.statements
-    declared = partial(_declarations, syntax, defines or {}, folder or Path(source.name).parent)
+    declared = partial(
+        _declarations, syntax, defines or {}, folder or Path(source.name).parent, cells
+    )
     scope = declared()
     scope.diagnostics += _missing_or_repeated(syntax)
     equations = _equations(scope, statements)
@@ -109,7 +120,8 @@ def analyse(
             scope.diagnostics += review(scope, statements, model, terms, conditions)
         model = model if _is_sound(scope) else None
     if model is not None:
-        model = replace(model, warnings=_in_order(scope.diagnostics, source))
+        again = partial(build_model, source, defines, folder)
+        model = replace(model, warnings=_in_order(scope.diagnostics, source), reanalyse=again)
         if initial is None:
             help = "add `initial FIELD = EXPR`, or compile the evolution alone with `--no-init`"
             warning = Diagnostic(places.initial, "the model has no initial data", help, "warning")
@@ -129,12 +141,29 @@ def analyse(
     )
 
 
+def on_grid(model: Model, cells: Sequence[int]) -> Model:
+    """The model on these cells, with its present time and tolerance. Raises ModelError."""
+    same = all(
+        a.cells == n and a.sizing != "pending" for a, n in zip(model.axes, cells, strict=True)
+    )
+    if same or model.reanalyse is None:
+        axes = tuple(replace(axis, cells=n) for axis, n in zip(model.axes, cells, strict=True))
+        return model if same else replace(model, axes=axes)
+    found = model.reanalyse(tuple(cells))
+    observables = found.observables if model.observables else ()
+    return replace(found, time=model.time, tolerance=model.tolerance, observables=observables)
+
+
 def _is_sound(scope: Scope) -> bool:
     return all(diagnostic.severity == "warning" for diagnostic in scope.diagnostics)
 
 
 def _declarations(
-    syntax: tree.Tree, defines: Mapping[str, object], folder: Folder, by_name: bool = False
+    syntax: tree.Tree,
+    defines: Mapping[str, object],
+    folder: Folder,
+    cells: Sequence[int],
+    by_name: bool = False,
 ) -> Scope:
     symbols, clashes = declare(syntax)
     given, misgiven = overrides(defines, symbols, Span(syntax.source, 0, 0))
@@ -147,7 +176,7 @@ def _declarations(
     scope = Scope(syntax, symbols, folder)
     scope.derivatives.by_name = by_name
     scope.diagnostics += [*syntax.diagnostics, *clashes, *misgiven, *resolver.diagnostics]
-    declare_values(scope, syntax, given)
+    declare_values(scope, syntax, given, cells)
     return scope
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
@@ -50,7 +50,10 @@ class Obstacle:
 
 @dataclass(frozen=True)
 class Axis:
-    """`ends` is the low and the high end, or None on a periodic axis."""
+    """`ends` is the low and the high end, or None on a periodic axis.
+
+    Where the model gives no `cells`, they are a stand-in while `sizing` is "pending".
+    """
 
     name: str
     low: Fraction
@@ -58,6 +61,7 @@ class Axis:
     cells: int
     ends: tuple[End, End] | None
     span: Span
+    sizing: Literal["given", "pending", "chosen"] = "given"
 
 
 @dataclass(frozen=True)
@@ -295,6 +299,8 @@ class Model:
     obstacles: tuple[Obstacle, ...] = ()
     reduction: Reduction | None = None
     tolerance: float | None = None
+    # Analyses the model's text again, with these cells on its axes.
+    reanalyse: Callable[[tuple[int, ...]], Model] | None = None
 
     @property
     def has_surfaces(self) -> bool:

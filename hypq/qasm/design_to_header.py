@@ -28,6 +28,7 @@ def design_to_header(
         predicted_error=assessment.error,
         tolerance=options.tolerance,
         doubted=assessment.doubted,
+        chosen=tuple(axis.name for axis in model.axes if axis.sizing == "chosen"),
     )
     return Header(
         name=model.name,

@@ -35,6 +35,7 @@ class Recipe:
 
     `order` is 0 where nothing is split. `band` is the number of qubits of Fourier modes evolved on
     each axis, if not the whole grid. `doubted` says that a warning casts doubt on the prediction.
+    `chosen` names the axes whose cells the model left to hypq.
     """
 
     method: str
@@ -48,6 +49,7 @@ class Recipe:
     predicted_error: float | None
     tolerance: float | None
     doubted: bool = False
+    chosen: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +153,7 @@ def store_header(header: Header) -> dict[str, Any]:
             "predicted_error": _if_finite(recipe.predicted_error),
             "tolerance": _if_finite(recipe.tolerance),
             "doubted": recipe.doubted,
+            "chosen": list(recipe.chosen),
         },
     }
 
@@ -303,6 +306,7 @@ def _load_recipe(stored: Stored) -> Recipe:
         _optional_number(stored, "predicted_error"),
         _optional_number(stored, "tolerance"),
         "doubted" in stored and stored["doubted"].flag(),
+        tuple(each.text() for each in stored["chosen"].items()) if "chosen" in stored else (),
     )
 
 

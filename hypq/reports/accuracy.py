@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from hypq.accuracy.grid import common_grid
 from hypq.backends.progress import Progress, quiet
 from hypq.compiler import Compilation, compile_model
 from hypq.diagnostics import HypqError, ModelError
+from hypq.model.analysis import on_grid
 from hypq.model.system import Model
 from hypq.options import Options
 from hypq.reports.costs import resources_of
@@ -42,7 +44,9 @@ def accuracy_table(
 def _requests(model: Model, options: Options) -> Iterator[tuple[str, Compilation]]:
     if model.initial is None or not options.init:
         raise HypqError("--sweep measures errors on the initial data; give some, without --no-init")
-    model = replace(model, observables=())
+    model = on_grid(model, common_grid([model], options))
+    axes = tuple(replace(axis, sizing="given") for axis in model.axes)
+    model = replace(model, axes=axes, observables=(), tolerance=None, reanalyse=None)
     free = replace(options, order=None, steps=None, tolerance=None, opt_level=1)
     for order in (1, 2):
         # Not every model has a method of each order. One that has none is refused below.

@@ -44,7 +44,9 @@ def result_table(result: Decoded) -> tuple[str, Rows]:
 def grid_text(header: Header) -> str:
     counts = (mesh.cells for mesh in header.encoding.meshes)
     spelt = (f"2^{n.bit_length() - 1}" if n > 10**4 and n.bit_count() == 1 else n for n in counts)
-    return " x ".join(map(str, spelt)) + " cells"
+    chosen = [mesh.name for mesh in header.encoding.meshes if mesh.name in header.recipe.chosen]
+    which = "" if len(chosen) == len(header.encoding.meshes) else f" for {' and '.join(chosen)}"
+    return " x ".join(map(str, spelt)) + " cells" + f" (chosen by hypq{which})" * bool(chosen)
 
 
 def prediction_rows(recipe: Recipe) -> Rows:

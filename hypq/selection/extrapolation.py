@@ -47,7 +47,9 @@ def extrapolated(
             break
     # A term of low order may not show yet, so the order is at most the one that must prevail.
     # The cells that a jump cuts give 1/2.
-    order = min(max(order, 0.0), 0.5 if _has_jumps(model) else min(plan.order or 2, 2))
+    # A flow may jump where a periodic axis closes.
+    rough = has_jumps(model) or model.system.flows
+    order = min(max(order, 0.0), 0.5 if rough else min(plan.order or 2, 2))
     error = _SAFETY * (estimate.error + estimator.uncertainty(plan)) / factor**order
     cells = tuple(mesh.cells for mesh in plan.layout.encoding.meshes)
     return replace(candidate, estimate=Estimate(error, estimate.sensitivity), measured_on=cells)
@@ -81,7 +83,7 @@ def _same_scheme(plan: Plan, model: Model, options: Options) -> Plan | None:
     return None
 
 
-def _has_jumps(model: Model) -> bool:
+def has_jumps(model: Model) -> bool:
     system, medium = model.system, model.medium
     formulas = [
         *medium.scales,
@@ -90,5 +92,4 @@ def _has_jumps(model: Model) -> bool:
         *(model.initial or ()),
     ]
     sharp = any(is_switch(node) or isinstance(node, Table) for node in nodes(*formulas))
-    # A flow may jump where a periodic axis closes.
-    return sharp or model.has_surfaces or bool(system.flows)
+    return sharp or model.has_surfaces

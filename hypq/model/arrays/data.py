@@ -87,6 +87,8 @@ def as_constants(data: Data) -> Tensor | None:
 def as_cells(data: Data, axes: Sequence[Axis], along: Sequence[int]) -> Tensor | None:
     """One entry a cell of the axes `along`, indexed [jx, …, k] or, as in results, [k, jx, …]."""
     array, grid = data.array, tuple(axes[a].cells for a in along)
+    if any(axes[a].sizing != "given" for a in along):
+        return None
     if array.shape[: len(grid)] != grid:
         if array.shape[1:] != grid:
             return None
@@ -116,6 +118,11 @@ def tabulated(array: Array, along: Sequence[int], edges: Sequence[Array]) -> Ten
 
 def advice(data: Data, axes: Sequence[Axis], shape: Shape = ()) -> str:
     """How to make the data fit the cells of `axes`, with a value of `shape` in each."""
+    if unsized := [axis.name for axis in axes if axis.sizing != "given"]:
+        return (
+            f"for one entry a cell, give `axis {unsized[0]}` its `cells`; or put the positions "
+            'in the file, named like the axes, and take the values with `load("file", "NAME")`'
+        )
     grid = tuple(axis.cells for axis in axes)
     names = ", ".join([*(f"j{axis.name}" for axis in axes), *(["k"] if shape else [])])
     wanted = f"one entry a cell takes {_dimensions((*grid, *shape))} numbers, indexed [{names}]"
@@ -134,7 +141,9 @@ def advice(data: Data, axes: Sequence[Axis], shape: Shape = ()) -> str:
 
 
 def misfit(data: Data, axes: Sequence[Axis], shape: Shape = ()) -> Fault:
-    return Fault(f"{data.described}, which does not fit the grid", advice(data, axes, shape))
+    sized = all(axis.sizing == "given" for axis in axes)
+    fault = "does not fit the grid" if sized else "is read by position, and so needs a given grid"
+    return Fault(f"{data.described}, which {fault}", advice(data, axes, shape))
 
 
 def _dimensions(shape: Shape) -> str:

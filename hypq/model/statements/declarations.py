@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
@@ -18,9 +19,13 @@ from hypq.model.values.tensors import Tensor
 from hypq.syntax import limits, tree
 
 Needs = Mapping[str, list[str]]
+# Until a grid is chosen, its axes share this many qubits, and take at most that many each.
+_PENDING_QUBITS, _PENDING_AXIS_QUBITS = 18, 12
 
 
-def declare_values(scope: Scope, syntax: tree.Tree, overrides: Mapping[str, Override]) -> None:
+def declare_values(
+    scope: Scope, syntax: tree.Tree, overrides: Mapping[str, Override], cells: Sequence[int]
+) -> None:
     """Fills in the scope. The grid comes before the other lets, since data must fit it."""
     definitions: dict[str, Override] = {
         name: overrides.get(name, symbol.statement.value)
@@ -39,7 +44,7 @@ def declare_values(scope: Scope, syntax: tree.Tree, overrides: Mapping[str, Over
         early.update(needs[name] if name in early else ())
     for name in (name for name in order if name in early):
         _define(scope, name, definitions[name])
-    scope.axes, scope.fields = _axes(scope, axes), _fields(scope, fields)
+    scope.axes, scope.fields = _axes(scope, axes, cells), _fields(scope, fields)
     for name in (name for name in order if name not in early):
         _define(scope, name, definitions[name])
 
@@ -90,22 +95,27 @@ def _define(scope: Scope, name: str, definition: Override) -> None:
                 scope.suspects[name] = evaluator.suspect
 
 
-def _axes(scope: Scope, statements: Iterable[tree.AxisStatement]) -> tuple[Axis, ...]:
+def _axes(
+    scope: Scope, statements: Sequence[tree.AxisStatement], fixed: Sequence[int]
+) -> tuple[Axis, ...]:
     axes = []
-    for statement in statements:
+    for number, statement in enumerate(statements):
         bounds = cells = None
-        if statement.cells is None:
-            scope.diagnostics.append(
-                Diagnostic(statement.span, "the axis has no cells", "add `cells N`")
-            )
-            continue
         with scope.reporting():
             bounds = _bounds(Evaluator(scope), statement)
-        with scope.reporting():
-            cells = _cells(Evaluator(scope), statement.cells)
+        if fixed:
+            cells = fixed[number]
+        elif statement.cells is None:
+            cells = 1 << max(1, min(_PENDING_AXIS_QUBITS, _PENDING_QUBITS // len(statements)))
+        else:
+            with scope.reporting():
+                cells = _cells(Evaluator(scope), statement.cells)
         if bounds and cells and scope.symbols[statement.name.text].statement is statement:
             with scope.reporting():
-                axes.append(_axis(statement, *bounds, cells))
+                axis = _axis(statement, *bounds, cells)
+                if statement.cells is None:
+                    axis = replace(axis, sizing="chosen" if fixed else "pending")
+                axes.append(axis)
     return tuple(axes)
 
 

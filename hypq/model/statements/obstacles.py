@@ -106,6 +106,8 @@ def _check_together(scope: Scope, obstacles: Mapping[Obstacle, Survey]) -> None:
         if not found.has_free_cell:
             help = "leave a gap of at least a cell between them, or use more cells"
             _report(scope, found, last.span, "together, the obstacles cover every cell", help)
+    if any(axis.sizing == "pending" for axis in scope.grid):
+        return
     for solid, fault in _THIN.items():
         point = thin_place(found, solid) if found.has_solid_cell else None
         if point is not None:
