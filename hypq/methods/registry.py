@@ -41,7 +41,8 @@ def attempts(model: Model, options: Options) -> list[Options]:
     if any(axis.sizing != "given" for axis in model.axes):
         return [default]
     split_step = options.method == "spectral" and constant_problem(model) is None
-    if _features(model) or model.medium.strengths or split_step or options.method == "walk":
+    is_new = _features(model) or model.medium.strengths or model.reduction
+    if is_new or split_step or options.method == "walk":
         return [default]
     # The method of lines refuses a medium that has too much detail for its tables.
     is_free = options.method == "auto" and not (options.order or options.steps)

@@ -17,12 +17,13 @@ from hypq.model.faults import AlreadyReported
 from hypq.model.flows.walls import with_continuous_images
 from hypq.model.names.resolver import Resolver
 from hypq.model.names.symbols import Symbol, declare, line_of
+from hypq.model.reduction.orders import FirstOrder, order_in_time
 from hypq.model.solids.contents import emptied
 from hypq.model.solids.weights import with_finite_weights
 from hypq.model.statements.boundaries import read_boundaries, with_ends
 from hypq.model.statements.declarations import declare_values
 from hypq.model.statements.defines import overrides, with_time
-from hypq.model.statements.equations import Rows, check_count, read_equation
+from hypq.model.statements.equations import Rows, read_equation
 from hypq.model.statements.evaluator import Evaluator
 from hypq.model.statements.initial import read_initial
 from hypq.model.statements.observables import read_observables
@@ -91,34 +92,43 @@ def analyse(
     scope = declared()
     scope.diagnostics += _missing_or_repeated(syntax)
     equations = _equations(scope, statements)
-    terms = [term for rows in equations for term in rows.terms]
-    conditions = read_boundaries(scope, statements)
+    order = order_in_time(scope, statements, equations)
+    is_ready = False
+    with scope.reporting():
+        _check_equations(scope, statements, equations, order)
+        is_ready = True
+    conditions = read_boundaries(scope, statements, order.constraints)
     places = _places(syntax)
     axes, system, time = scope.axes or (), None, None
-    with scope.reporting():
-        _check_equations(scope, statements, equations)
-        ended = frozenset(axis for axis, _ in conditions)
-        system = build_system(scope, terms, ended, places.equations)
-        axes = with_ends(scope, conditions, system)
+    if is_ready:
+        with scope.reporting():
+            ended = frozenset(axis for axis, _ in conditions)
+            system = build_system(order.scope, order.terms, ended, places.equations)
+            axes = with_ends(order.scope, conditions, system)
     with scope.reporting():
         time = _final_time(scope, statements)
     tolerance = read_tolerance(scope, statements)
-    obstacles = read_obstacles(scope, statements, system)
+    obstacles = read_obstacles(scope, statements, system, order.constraints, order.scope)
     initial = read_initial(scope, statements)
-    observables = read_observables(scope, statements, system)
+    observables = read_observables(scope, statements, order.to_state(system) if system else None)
     with scope.reporting():
         scope.diagnostics += list(turned_vectors(scope, statements, partial(declared, True)))
     fields = tuple((scope.fields or {}).values())
     model = None
     if _is_sound(scope):
         assert system is not None and time is not None
-        model = Model(_name(syntax), axes, fields, system, initial, time, observables, places)
-        model, faults = emptied(replace(with_continuous_images(model), obstacles=obstacles))
+        data = initial.values if initial else None
+        model = Model(_name(syntax), axes, fields, system, data, time, observables, places)
+        model = replace(model, obstacles=obstacles)
+        with scope.reporting():
+            model = order.evolving(model, initial, conditions)
+    if model is not None and _is_sound(scope):
+        model, faults = emptied(with_continuous_images(model))
         model = replace(with_finite_weights(model), tolerance=tolerance)
         scope.diagnostics += [*faults, *buried_probes(model)]
         if _is_sound(scope):
-            scope.diagnostics += review(scope, statements, model, terms, conditions)
-        model = model if _is_sound(scope) else None
+            scope.diagnostics += review(order.scope, statements, model, order.terms, conditions)
+    model = model if _is_sound(scope) else None
     if model is not None:
         again = partial(build_model, source, defines, folder)
         model = replace(model, warnings=_in_order(scope.diagnostics, source), reanalyse=again)
@@ -214,7 +224,7 @@ def _equations(scope: Scope, statements: Sequence[tree.Statement]) -> list[Rows]
 
 
 def _check_equations(
-    scope: Scope, statements: Sequence[tree.Statement], equations: Sequence[Rows]
+    scope: Scope, statements: Sequence[tree.Statement], equations: Sequence[Rows], order: FirstOrder
 ) -> None:
     """Raises unless the equations and the fields are all there, and match."""
     written = sum(tree.keyword(statement) is None for statement in statements)
@@ -226,12 +236,13 @@ def _check_equations(
     )
     if hidden or not 0 < written == len(equations) or declared != len(scope.fields or {}):
         raise AlreadyReported
-    check_count(equations, scope.component_names)
-    terms = (term for rows in equations for term in rows.terms)
+    terms = [term for rows in equations for term in rows.terms]
     varying = {f: term.span for term in terms for f in (term.outer, term.inner) if f.axes}
+    varying |= {f: c.span for rows in equations for c in rows.chains for f in c.factors if f.axes}
     for formula, span in varying.items():
         with Evaluator(scope).at(span):
             check_finite(scope, [formula], "the coefficient of {it}")
+    order.prepare()
 
 
 def _final_time(scope: Scope, statements: Sequence[tree.Statement]) -> Fraction:

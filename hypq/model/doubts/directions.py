@@ -48,7 +48,7 @@ def turned_vectors(
 
 def _alike(declared: Scope, named: Scope, statements: Sequence[tree.Statement]) -> bool:
     points = [along[:_POINTS] for along in sample_points(declared.grid)]
-    size = len(declared.component_names)
+    size, named.displaced = len(declared.component_names), declared.displaced
     ours, theirs = (
         [[_sampled(row, size, points) for row in rows] for rows in _scalars(scope, statements)]
         for scope in (declared, named)
@@ -88,8 +88,9 @@ def _scalars(scope: Scope, statements: Sequence[tree.Statement]) -> list[list[Sc
                 case tree.ObserveStatement(value=tree.Call(arguments=arguments)):
                     groups += [list(evaluator.tensor(node).entries) for node in arguments]
     with scope.reporting():
-        initial = enumerate(read_initial(scope, statements) or ())
-        groups.append([operate("sub", component(k, statements[0].span), f) for k, f in initial])
+        data, span = read_initial(scope, statements), statements[0].span
+        for given in (enumerate(data.values), data.rates.items()) if data else ():
+            groups.append([operate("sub", component(k, span), f) for k, f in given])
     del scope.diagnostics[reported:]
     return groups
 

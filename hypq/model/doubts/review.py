@@ -46,6 +46,6 @@ def _formulas(model: Model, terms: Sequence[Term]) -> Iterator[Formula]:
         yield from (term.outer, term.inner)
     for observable in model.observables:
         if isinstance(observable, Integral):
-            yield from observable.weights
+            yield from (*observable.weights, *observable.recovered)
         else:
             yield observable.quantity if isinstance(observable, Mean) else observable.condition

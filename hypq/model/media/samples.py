@@ -131,6 +131,10 @@ class Samples:
             points[axis] = np.linspace(around[0], around[1], 33)
         return self._at("changes sign", formula, points, np.ones((1,) * len(points)))
 
+    def place(self, formula: Formula, score: Array) -> str:
+        """Where the score is highest, by the axes that the formula uses."""
+        return self._at("", formula, self.points, score).place
+
     def _at(self, fault: str, formula: Formula, points: Sequence[Array], score: Array) -> Flaw:
         index = np.unravel_index(np.argmax(score), score.shape)
         return Flaw(

@@ -26,7 +26,12 @@ def with_finite_weights(model: Model) -> Model:
 
     def mended(observable: Observable) -> Observable:
         if isinstance(observable, Integral):
-            return replace(observable, weights=tuple(map(finite, observable.weights)))
+            weights, recovered = observable.weights, observable.recovered
+            return replace(
+                observable,
+                weights=tuple(map(finite, weights)),
+                recovered=tuple(map(finite, recovered)),
+            )
         if isinstance(observable, Mean):
             return replace(observable, quantity=finite(observable.quantity))
         return observable

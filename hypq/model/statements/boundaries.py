@@ -15,7 +15,7 @@ from hypq.model.flows.walls import check_wall
 from hypq.model.formula import Array
 from hypq.model.media.poles import check_pole
 from hypq.model.names.symbols import line_of
-from hypq.model.statements.constraints import alternatives, read_constraints, vanishing
+from hypq.model.statements.constraints import Reader, alternatives, vanishing
 from hypq.model.statements.evaluator import Evaluator
 from hypq.model.statements.sampling import end_points
 from hypq.model.statements.scope import Scope
@@ -48,7 +48,7 @@ class Condition:
 Conditions = Mapping[tuple[int, int], Condition]
 
 
-def read_boundaries(scope: Scope, statements: Sequence[tree.Statement]) -> Conditions:
+def read_boundaries(scope: Scope, statements: Sequence[tree.Statement], read: Reader) -> Conditions:
     """The condition of each end that is not periodic."""
     stated: dict[tuple[str, str], Span] = {}
     sound: dict[tuple[str, str], Condition] = {}
@@ -60,7 +60,7 @@ def read_boundaries(scope: Scope, statements: Sequence[tree.Statement]) -> Condi
             ends = _ends(statement, stated)
             stated.update(dict.fromkeys(ends, statement.span))
         with scope.reporting():
-            sound.update(dict.fromkeys(ends, _condition(scope, statement)))
+            sound.update(dict.fromkeys(ends, _condition(scope, statement, read)))
             understood += bool(ends) and statement.axis.text in scope.axis_numbers
     found = {}
     for name, number in scope.axis_numbers.items():
@@ -161,11 +161,12 @@ def _ends(
     return [(axis, name) for name in ends]
 
 
-def _condition(scope: Scope, statement: tree.BoundaryStatement) -> Condition:
+def _condition(scope: Scope, statement: tree.BoundaryStatement, read: Reader) -> Condition:
     kind = statement.kind
     if kind is None:
         span = tree.cover(statement.conditions[0].span, statement.span)
-        return Condition("constrained", span, read_constraints(scope, statement.conditions))
+        normal = scope.axis_numbers.get(statement.axis.text)
+        return Condition("constrained", span, read(statement.conditions, normal))
     if kind.text in ("open", "periodic"):
         return Condition("open" if kind.text == "open" else "periodic", kind.span)
     guess = closest("open" if kind.text in _MEANING_OPEN else kind.text, ("open", "periodic"))

@@ -16,14 +16,30 @@ from hypq.model.formula import Array, Formula, is_zero
 from hypq.model.statements.equations import difference
 from hypq.model.statements.evaluator import Evaluator
 from hypq.model.statements.scope import Scope
-from hypq.model.values.linear import parts, rest
+from hypq.model.values.linear import Scalar, parts, rest
 from hypq.syntax import tree
 
 _LISTED, _TRIED = 4, 16
+# Reads the conditions on an end of the axis with that number, or with None on an obstacle.
+Reader = Callable[[Sequence[tree.Equation], int | None], Rows]
 
 
 def read_constraints(scope: Scope, equations: Sequence[tree.Equation]) -> Rows:
     return [row for equation in equations for row in _rows(scope, equation)]
+
+
+def read_sides(scope: Scope, equation: tree.Equation) -> Sequence[Scalar]:
+    """What each scalar of the condition sets to zero. Raises Fault unless that is all fields."""
+    entries = difference(Evaluator(scope), equation).entries
+    for entry in entries:
+        if parts(entry) and not is_zero(rest(entry)):
+            raise Fault(
+                "{it} drives the wall, and hypq does not support forcing",
+                "a wall's components vanish, as in `v[0] = 0`; start the wave with `initial`",
+            )
+        if not parts(entry):
+            raise Fault("{it} does not set one component to zero", "write `FIELD = 0`")
+    return entries
 
 
 def vanishing(conditions: Rows, points: Sequence[Array]) -> set[int] | None:
@@ -48,17 +64,9 @@ def alternatives(
 
 
 def _rows(scope: Scope, equation: tree.Equation) -> list[list[Formula]]:
-    evaluator = Evaluator(scope)
     rows = []
-    with evaluator.at(equation.span):
-        for entry in difference(evaluator, equation).entries:
-            if parts(entry) and not is_zero(rest(entry)):
-                raise Fault(
-                    "{it} drives the wall, and hypq does not support forcing",
-                    "a wall's components vanish, as in `v[0] = 0`; start the wave with `initial`",
-                )
-            if not parts(entry):
-                raise Fault("{it} does not set one component to zero", "write `FIELD = 0`")
+    with Evaluator(scope).at(equation.span):
+        for entry in read_sides(scope, equation):
             if any(unknown.derivative is not None for unknown in parts(entry)):
                 raise Fault(
                     "{it} sets a derivative, but a wall is given by the components that vanish",

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from hypq.diagnostics import Diagnostic, Span, refusal
 from hypq.model.algebra import ZERO, Sharing
@@ -19,44 +19,59 @@ from hypq.model.values.linear import parts, rest
 from hypq.model.values.tensors import Shape, Tensor, check_index, describe, fits
 from hypq.syntax import tree
 
+# A component, and whether it is the time derivative of that.
+_Key = tuple[int, bool]
 
-def read_initial(scope: Scope, statements: Sequence[tree.Statement]) -> tuple[Formula, ...] | None:
+
+@dataclass(frozen=True, eq=False)
+class Initial:
+    """A formula for each component, those given for `dt(…)` of some, and where each is written."""
+
+    values: tuple[Formula, ...]
+    rates: Mapping[int, Formula]
+    spans: Mapping[_Key, Span]
+
+
+def read_initial(scope: Scope, statements: Sequence[tree.Statement]) -> Initial | None:
     """None if the model has no `initial`, or a faulty one."""
     written = [statement for statement in statements if tree.keyword(statement) == "initial"]
-    given: dict[int, tree.InitialStatement] = {}
-    formulas: list[Formula] = [ZERO] * len(scope.component_names)
+    spans: dict[_Key, Span] = {}
+    formulas: dict[_Key, Formula] = {}
     sound = 0
     sharing = Sharing()
     for statement in (s for s in written if isinstance(s, tree.InitialStatement)):
         with scope.reporting():
             evaluator = Evaluator(scope)
-            components, shape = _target(evaluator, statement, given)
-            given.update(dict.fromkeys(components, statement))
+            components, shape = _target(evaluator, statement)
+            keys = [(k, statement.rate is not None) for k in components]
+            if statement.rate is not None and not scope.displaced.issuperset(components):
+                help = "at first order, the equations fix it: give data to the fields that drive it"
+                message = "a time derivative has no initial data of its own"
+                raise refusal(statement.rate, message, help)
+            _check_new(scope, statement, keys, spans)
+            spans.update(dict.fromkeys(keys, statement.value.span))
             with evaluator.at(statement.value.span):
                 values = _formulas(evaluator, statement, shape)
                 _check_labels(scope, values, statement)
                 values = sharing.all(values)
                 check_finite(scope, values, "the initial data")
-            formulas[components.start : components.stop] = values
+            formulas.update(zip(keys, values, strict=True))
             sound += 1
     if not written or sound < len(written):
         return None
-    if all(is_zero_throughout(formula, scope.grid) for formula in dict.fromkeys(formulas)):
+    if all(is_zero_throughout(formula, scope.grid) for formula in dict.fromkeys(formulas.values())):
         help = "give a field a value that is not zero, and check that it lies within the axes"
         message = "the initial data is zero everywhere, and a quantum state cannot be"
         scope.diagnostics.append(Diagnostic(written[0].span, message, help))
-    return tuple(formulas)
+    rates = {k: formula for (k, is_rate), formula in formulas.items() if is_rate}
+    every = range(len(scope.component_names))
+    return Initial(tuple(formulas.get((k, False), ZERO) for k in every), rates, spans)
 
 
-def _target(
-    evaluator: Evaluator, statement: tree.InitialStatement, given: dict[int, tree.InitialStatement]
-) -> tuple[range, Shape]:
+def _target(evaluator: Evaluator, statement: tree.InitialStatement) -> tuple[range, Shape]:
     field = (evaluator.scope.fields or {}).get(statement.field.text)
     if field is None:
         raise AlreadyReported
-    if statement.rate is not None:
-        help = "the equations fix it: give `initial` data to the fields that drive this one"
-        raise refusal(statement.rate, "a time derivative has no initial data of its own", help)
     components = field.components
     shape: Shape = () if field.size is None else (field.size,)
     if statement.component is not None:
@@ -66,12 +81,16 @@ def _target(
         with evaluator.at(replace(span, end=closed)):
             check_index(shape, index)
         components, shape = components[index : index + 1], ()
-    for k in components:
-        if k in given:
-            name, line = evaluator.scope.component_names[k], line_of(given[k].span)
-            message = f"`{name}` already has initial data, on line {line}"
-            raise refusal(statement.field.span, message, "give it once; add two pulses with `+`")
     return components, shape
+
+
+def _check_new(
+    scope: Scope, statement: tree.InitialStatement, keys: Sequence[_Key], spans: Mapping[_Key, Span]
+) -> None:
+    for k, is_rate in (key for key in keys if key in spans):
+        name = f"dt({scope.component_names[k]})" if is_rate else scope.component_names[k]
+        message = f"`{name}` already has initial data, on line {line_of(spans[k, is_rate])}"
+        raise refusal(statement.field.span, message, "give it once; add two pulses with `+`")
 
 
 def _formulas(

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from hypq.diagnostics import Diagnostic, refusal
-from hypq.model.algebra import ZERO, Sharing
+from hypq.model.algebra import ONE, ZERO, Sharing
 from hypq.model.faults import AlreadyReported, Fault, ShapeFault
-from hypq.model.formula import Constant, Formula, evaluate, is_zero
+from hypq.model.formula import Array, Constant, Formula, evaluate, is_zero
 from hypq.model.names.builtins import OBSERVERS
 from hypq.model.names.resolver import takes
 from hypq.model.names.symbols import line_of
@@ -17,14 +17,14 @@ from hypq.model.statements.evaluator import Evaluator
 from hypq.model.statements.probes import read_point
 from hypq.model.statements.sampling import check_finite, looks_like_condition
 from hypq.model.statements.scope import Scope
-from hypq.model.system import Integral, Mean, Observable, Share, System
+from hypq.model.system import Integral, Mean, Observable, Share
 from hypq.model.values.linear import parts, rest
 from hypq.model.values.tensors import describe
 from hypq.syntax import tree
 
 
 def read_observables(
-    scope: Scope, statements: Sequence[tree.Statement], system: System | None
+    scope: Scope, statements: Sequence[tree.Statement], to_state: Array | None
 ) -> tuple[Observable, ...]:
     seen: dict[str, tree.ObserveStatement] = {}
     observables = []
@@ -35,12 +35,12 @@ def read_observables(
                 line = line_of(seen[name.text].span)
                 message = f"`{name.text}` is already observed, on line {line}"
                 raise refusal(name.span, message, "give this one another name")
-            observables.append(_observable(Evaluator(scope), statement, system))
+            observables.append(_observable(Evaluator(scope), statement, to_state))
     return tuple(observables)
 
 
 def _observable(
-    evaluator: Evaluator, statement: tree.ObserveStatement, system: System | None
+    evaluator: Evaluator, statement: tree.ObserveStatement, to_state: Array | None
 ) -> Observable:
     name, call = statement.name.text, statement.value
     if isinstance(call, tree.Probe):
@@ -70,7 +70,7 @@ def _observable(
         message = f"{tree.quote(first.span)} is taken as a condition: true wherever it is not 0"
         help = "compare it, as in `share(x < 0)`; to weigh the energy with it, write `mean(…)`"
         evaluator.scope.diagnostics.append(Diagnostic(first.span, message, help, "warning"))
-    return Share(name, formula, _components(evaluator, others[0], system) if others else None)
+    return Share(name, formula, _components(evaluator, others[0], to_state) if others else None)
 
 
 def _probe(evaluator: Evaluator, name: str, probe: tree.Probe) -> Integral:
@@ -101,6 +101,7 @@ def _checked(evaluator: Evaluator, formulas: Sequence[Formula], role: str) -> tu
 
 
 def _weights(evaluator: Evaluator, node: tree.Expression) -> list[Formula]:
+    """One for each declared component; at second order in time, then one for the `dt` of each."""
     tensor = evaluator.tensor(node)
     if len(tensor.entries) > 1:
         message = f"`integral` takes a scalar, but {{it}} is {describe(tensor.shape)}"
@@ -109,17 +110,19 @@ def _weights(evaluator: Evaluator, node: tree.Expression) -> list[Formula]:
     if not parts(entry) or not is_zero(rest(entry)):
         message = "{it} has a term with no field in it"
         raise Fault(message, "integrate a field times a weight, as in `integral(p*(x < 0))`")
-    weights: list[Formula] = [ZERO] * len(evaluator.scope.component_names)
+    scope, count = evaluator.scope, len(evaluator.scope.component_names)
+    weights: list[Formula] = [ZERO] * (2 * count if scope.displaced else count)
     for unknown, coefficient in parts(entry).items():
-        if unknown.derivative is not None:
+        is_rate = unknown.stages == (("t", ONE),) and unknown.component in scope.displaced
+        if unknown.stages and not is_rate:
             message = "`integral` cannot take a field's derivative"
             raise Fault(message, "integrate by parts, so that the weight has the derivative")
-        weights[unknown.component] = coefficient.outer
+        weights[unknown.component + count * is_rate] = coefficient.outer
     return weights
 
 
 def _components(
-    evaluator: Evaluator, node: tree.Expression, system: System | None
+    evaluator: Evaluator, node: tree.Expression, to_state: Array | None
 ) -> tuple[int, ...]:
     """The state components that hold the energy of a field, or of one of its components."""
     named = node.target if isinstance(node, tree.Index) else node
@@ -128,10 +131,10 @@ def _components(
         message = f"{tree.quote(node.span)} is not a field"
         raise refusal(node.span, message, "name a field or a component, as in `share(x < 0, p)`")
     chosen = [unknown.component for entry in entries for unknown in parts(entry)]
-    if system is None:
+    if to_state is None:
         raise AlreadyReported
-    held = system.to_state[:, chosen].any(axis=1)
-    mixed = sorted(set(np.flatnonzero(system.to_state[held].any(axis=0)).tolist()) - set(chosen))
+    held = to_state[:, chosen].any(axis=1)
+    mixed = sorted(set(np.flatnonzero(to_state[held].any(axis=0)).tolist()) - set(chosen))
     if mixed:
         other = evaluator.scope.component_names[mixed[0]]
         raise refusal(

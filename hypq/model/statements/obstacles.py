@@ -17,7 +17,7 @@ from hypq.model.media.samples import position
 from hypq.model.solids.cells import union
 from hypq.model.solids.survey import Survey, survey
 from hypq.model.solids.thickness import thin_place
-from hypq.model.statements.constraints import alternatives, read_constraints
+from hypq.model.statements.constraints import Reader, alternatives
 from hypq.model.statements.evaluator import Evaluator
 from hypq.model.statements.sampling import check_finite, looks_like_condition
 from hypq.model.statements.scope import Scope
@@ -35,20 +35,24 @@ _BELONGS = "a cell belongs to an obstacle if its centre does"
 
 
 def read_obstacles(
-    scope: Scope, statements: Sequence[tree.Statement], system: System | None
+    scope: Scope,
+    statements: Sequence[tree.Statement],
+    system: System | None,
+    read: Reader,
+    evolved: Scope,
 ) -> tuple[Obstacle, ...]:
-    """The obstacles that reach into the domain."""
+    """The obstacles that reach into the domain. `evolved` names the components of `system`."""
     obstacles: dict[Obstacle, Survey] = {}
     for statement in (s for s in statements if isinstance(s, tree.ObstacleStatement)):
         found = constraints = None
         with scope.reporting():
             found = _surveyed(scope, statement.region)
         with scope.reporting():
-            constraints = read_constraints(scope, statement.conditions)
+            constraints = read(statement.conditions, None)
         if found and constraints and system:
             span = tree.cover(statement.conditions[0].span, statement.span)
             with scope.reporting(), Evaluator(scope).at(span):
-                faces = _faces(scope, found, constraints, system)
+                faces = _faces(evolved, found, constraints, system)
                 obstacles[Obstacle(found.frame.region, faces, statement.span)] = found
     if obstacles:
         with scope.reporting():

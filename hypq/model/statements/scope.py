@@ -38,6 +38,8 @@ class Scope:
         self.derivatives = Derivatives(names)
         written = sum(tree.keyword(statement) == "axis" for statement in syntax.statements)
         self.axes_are_named = 0 < written == len(names) <= limits.AXES
+        # The components of second order in time, whose `dt` has a value of its own.
+        self.displaced: frozenset[int] = frozenset()
         self.files: dict[Path, Contents] = {}
         self.folder = folder
         # Tables that hold a file's positions: what they are, and whether the model picked them out.
