@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from lsprotocol import types
@@ -20,7 +20,7 @@ from hypq.lsp.values import summary
 from hypq.lsp.vocabulary import BOUNDARY_KINDS, ENDS, KEYWORDS
 from hypq.model.arrays.files import SUFFIXES, titles_in
 from hypq.model.names.builtins import CONSTANTS, FUNCTIONS, OBSERVERS, Function
-from hypq.syntax.tokens import Token
+from hypq.syntax.tokens import LEADING_WORDS, Token
 
 OPTIONS = types.CompletionOptions(trigger_characters=[".", '"'])
 
@@ -92,13 +92,17 @@ def _after(document: Document, tokens: Sequence[Token]) -> Iterable[_Offer]:
         return _statements(document)
     texts = [token.text for token in tokens]
     keyword = texts[0] if texts[0] in KEYWORDS else None
-    if keyword == "obstacle" and keyword in document.analysis.symbols:
+    if keyword not in LEADING_WORDS and keyword in document.analysis.symbols:
         # The line may be an equation.
         keyword = None
     nested = bool(open_brackets(tokens))
     match texts:
         case ["initial"]:
+            return [*_symbols(document, "field"), *_calls({"dt": FUNCTIONS["dt"]})]
+        case ["initial", "dt", "("]:
             return _symbols(document, "field")
+        case ["let", _, "(", *_] if "=" not in texts:
+            return ()
         case ["boundary"]:
             return _symbols(document, "axis")
         case ["boundary", _, "."]:
@@ -113,7 +117,11 @@ def _after(document: Document, tokens: Sequence[Token]) -> Iterable[_Offer]:
         case ["boundary", *_] if not nested:
             return ()
         case ["observe", _, "="]:
-            return _calls(OBSERVERS)
+            return [*_calls(OBSERVERS), *_probes(document)]
+        case ["observe", _, "=", target, *_, "(" | ","] if _is_probed(document, target, tokens):
+            named = {before for before, after in pairwise(texts[3:]) if after == "="}
+            axes = (each for each in _symbols(document, "axis") if each.label not in named)
+            return [each._replace(snippet=f"{each.label} = $1") for each in axes]
         case ["axis", _]:
             return [_Offer("in", Kind.Keyword, snippet="in [${1:0}, ${2:1}] cells ${3:64}")]
         case ["axis", *_, "]"] if not nested and "cells" not in texts[2:]:
@@ -125,6 +133,24 @@ def _after(document: Document, tokens: Sequence[Token]) -> Iterable[_Offer]:
     if tokens[-1].kind in ("name", "number", "string") or texts[-1] in (")", "]"):
         return _joining_words(texts)
     return _operands(document, keyword)
+
+
+def _probes(document: Document) -> Iterator[_Offer]:
+    axes = vocabulary.axis_names(document.analysis)
+    point = ", ".join(f"{axis} = ${{{place}:0}}" for place, axis in enumerate(axes, 2))
+    vectors = {field.name for field in document.analysis.fields if field.size}
+    for offer in _symbols(document, "field"):
+        index = "[${1:0}]" * (offer.label in vectors)
+        yield offer._replace(
+            meaning="A probe at a point.", snippet=f"{offer.label}{index}({point})"
+        )
+
+
+def _is_probed(document: Document, target: str, tokens: Sequence[Token]) -> bool:
+    """Whether the cursor is directly inside the brackets that follow a field."""
+    symbol = document.analysis.symbols.get(target)
+    is_value = symbol is not None and symbol.kind in ("field", "let") and target not in OBSERVERS
+    return is_value and len(open_brackets(tokens)) == 1
 
 
 def _statements(document: Document) -> Iterator[_Offer]:
@@ -141,6 +167,7 @@ def _operands(document: Document, keyword: str | None) -> Iterator[_Offer]:
     if keyword in (None, "let", "observe"):
         yield from _symbols(document, "field")
     yield from _symbols(document, "let")
+    yield from _calls(vocabulary.defined(document.analysis))
     if keyword in (None, "let"):
         yield from _calls(derivatives)
     if keyword in (None, "let", "observe", "initial", "obstacle"):

@@ -13,6 +13,7 @@ def cost_title(source: Source, folder: Path) -> str:
     """Runs in a worker of its own, the only one of the server's processes to load the compiler."""
     from hypq.circuit.resources import count
     from hypq.compiler import compile_model
+    from hypq.results.summary import grid_text
 
     try:
         model = build_model(source, None, folder)
@@ -22,4 +23,5 @@ def cost_title(source: Source, folder: Path) -> str:
         return printable(f"does not compile: line {fault.line}: {fault.message}")
     counts = count(compilation.circuit, compilation.header.recipe.events)
     alone = "" if model.initial is not None else " · evolution alone"
-    return f"{counts.qubits} qubits · {counts.cx:,} CX{alone}"
+    chosen = f"{grid_text(compilation.header)} · " * bool(compilation.header.recipe.chosen)
+    return f"{chosen}{counts.qubits} qubits · {counts.cx:,} CX{alone}"

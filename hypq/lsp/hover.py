@@ -63,6 +63,8 @@ def _word(document: Document, token: Token, statement: tree.Statement | None) ->
         return _Card(FORMS[text].replace("` or `", "`, `").split("`, `"), [KEYWORDS[text].meaning])
     if token.kind == "string" and statement is not None:
         return _file(document, token, statement)
+    if token.kind == "keyword" and text == "dt":
+        return _Card(["initial dt(FIELD) = EXPR"], ["The field's rate of change at time 0."])
     if token.kind != "name":
         return None
     symbol = document.mentions.get(token.span.start)
@@ -76,6 +78,10 @@ def _word(document: Document, token: Token, statement: tree.Statement | None) ->
     named = (
         statement if isinstance(statement, tree.ModelStatement | tree.ObserveStatement) else None
     )
+    if isinstance(statement, tree.LetStatement) and any(
+        x.text == text for x in statement.parameters
+    ):
+        return _Card([text], [f"An argument of `{statement.name.text}`."])
     if text in CONSTANTS and not (named and named.name.span == token.span):
         return _Card([text], [vocabulary.constant_meaning(CONSTANTS[text])])
     return None
@@ -95,6 +101,8 @@ def _file(document: Document, token: Token, statement: tree.Statement) -> _Card 
 
 def _symbol(analysis: Analysis, symbol: Symbol) -> _Card:
     name, axes = symbol.name, vocabulary.axis_names(analysis)
+    if own := symbol.function:
+        return _Card([f"let {own.signature} = …"], [own.meaning])
     summary = values.summary(analysis, symbol, axes)
     sentence = f"{summary[0].upper()}{summary[1:]}."
     value = analysis.values.get(name)
@@ -115,11 +123,14 @@ def _axis(axis: Axis) -> _Card:
     low, high = values.number(axis.low), values.number(axis.high)
     width = values.number((axis.high - axis.low) / axis.cells)
     cells = f"Each cell is {width} wide. The cells take {counted(qubits_for(axis.cells), 'qubit')}."
-    prose = [cells]
+    given = axis.sizing == "given"
+    prose = [
+        cells if given else "hypq chooses the cells to meet the tolerance; the cost names them."
+    ]
     if axis.ends is not None:
         first, last = (_END_KINDS[type(end)] for end in axis.ends)
         prose.append(f"The low end is {first} and the high end is {last}; ends can add qubits.")
-    return _Card([f"axis {axis.name} in [{low}, {high}] cells {axis.cells}"], prose)
+    return _Card([f"axis {axis.name} in [{low}, {high}]" + f" cells {axis.cells}" * given], prose)
 
 
 def _field(field: Field, sentence: str, total: int) -> _Card:

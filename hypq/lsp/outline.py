@@ -13,6 +13,7 @@ from hypq.syntax import tree
 _KINDS = {
     "model": types.SymbolKind.Module,
     "let": types.SymbolKind.Constant,
+    "function": types.SymbolKind.Function,
     "axis": types.SymbolKind.TypeParameter,
     "field": types.SymbolKind.Field,
     "equation": types.SymbolKind.Operator,

@@ -7,6 +7,7 @@ from lsprotocol import types
 from hypq.diagnostics import HypqError, Source, Span
 from hypq.lsp.document import Document, occurrences
 from hypq.lsp.navigation import symbol_at
+from hypq.lsp.vocabulary import functions
 from hypq.model.names.builtins import CONSTANTS
 from hypq.model.names.symbols import Symbol, declare, line_of
 from hypq.syntax import limits, tree
@@ -52,9 +53,14 @@ def _checked_name(document: Document, symbol: Symbol, typed: str) -> str:
         raise HypqError(f"`{name}` is a keyword; choose another name")
     if other := document.analysis.symbols.get(name):
         raise HypqError(f"`{name}` is already {other.described}, on line {line_of(other.span)}")
+    for let in document.analysis.tree.statements:
+        if isinstance(let, tree.LetStatement) and any(x.text == name for x in let.parameters):
+            raise HypqError(f"`{name}` is an argument of the function on line {line_of(let.span)}")
     use = next((other for other in document.analysis.tree.tokens if other.text == name), None)
     if name in CONSTANTS and use is not None:
         raise HypqError(f"that would hide the constant `{name}`, used on line {line_of(use.span)}")
+    if symbol.kind == "function" and name in functions(document.analysis):
+        raise HypqError(f"that would hide the function `{name}`")
     return name
 
 

@@ -27,7 +27,12 @@ _TYPES = (
 )
 _MODIFIERS = ("declaration", "readonly", "defaultLibrary")
 _DECLARATION, _READONLY, _BUILTIN = 1, 2, 4
-_SYMBOLS = {"let": ("variable", _READONLY), "axis": ("parameter", 0), "field": ("property", 0)}
+_SYMBOLS = {
+    "let": ("variable", _READONLY),
+    "function": ("function", 0),
+    "axis": ("parameter", 0),
+    "field": ("property", 0),
+}
 
 LEGEND = types.SemanticTokensLegend(list(_TYPES), list(_MODIFIERS))
 
@@ -58,6 +63,14 @@ def _placed_names(syntax: tree.Tree) -> Iterator[tuple[int, Style]]:
             yield statement.name.span.start, ("namespace", _DECLARATION)
         elif isinstance(statement, tree.ObserveStatement):
             yield statement.name.span.start, ("event", _DECLARATION)
+        elif isinstance(statement, tree.InitialStatement) and statement.rate:
+            yield statement.rate.start, ("function", _BUILTIN)
+        elif isinstance(statement, tree.LetStatement) and statement.parameters:
+            names = {name.text for name in statement.parameters}
+            yield from ((x.span.start, ("parameter", _DECLARATION)) for x in statement.parameters)
+            for node in tree.walk(statement.value):
+                if isinstance(node, tree.Name) and node.text in names:
+                    yield node.span.start, ("parameter", 0)
         elif isinstance(statement, tree.BoundaryStatement):
             for word in filter(None, (statement.end, statement.kind)):
                 yield word.span.start, ("enumMember", _BUILTIN)

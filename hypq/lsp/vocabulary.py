@@ -17,19 +17,27 @@ KEYWORDS = {
     "model": Keyword("model ${1:name}", "Names the model. The default is the file's stem."),
     "let": Keyword(
         "let ${1:name} = ${2:1}",
-        "Names a scalar, vector, matrix or function of position. `-D NAME=EXPR` overrides it.",
+        "Names a scalar, vector, matrix or function of position. `-D NAME=EXPR` overrides it. "
+        "`let f(a, b) = EXPR` defines a function.",
     ),
     "axis": Keyword(
         "axis ${1:x} in [${2:0}, ${3:1}] cells ${4:64}",
-        "A direction in space, cut into equal cells.",
+        "A direction in space, cut into equal cells. Without `cells`, hypq chooses a power of two "
+        "that meets the tolerance.",
     ),
     "fields": Keyword(
         "fields ${1:u}", "The unknowns. Their components are numbered from 0, in this order."
     ),
     "initial": Keyword(
-        "initial ${1:u} = ${2:0}", "A field or component at time 0. What is not given is zero."
+        "initial ${1:u} = ${2:0}",
+        "A field or component at time 0; or `dt` of one that is of second order in time. "
+        "What is not given is zero.",
     ),
     "time": Keyword("time ${1:1}", "The final time."),
+    "tolerance": Keyword(
+        "tolerance ${1:1e-2}",
+        "The relative error allowed in the fields. `--tolerance` overrides it.",
+    ),
     "boundary": Keyword(
         "boundary ${1:x}: ${2:open}",
         "What happens at both ends of an axis, or at `AXIS.low` or `AXIS.high`. "
@@ -43,7 +51,8 @@ KEYWORDS = {
     ),
     "observe": Keyword(
         "observe ${1:name} = ${2:share}(${3:1})",
-        "A number to report at the final time: a `share`, a `mean` or an `integral`.",
+        "A number to report at the final time: a `share`, a `mean`, an `integral`, or a probe "
+        "of a field at a point, such as `p(x = 0.5)`.",
     ),
 }
 BOUNDARY_KINDS = {
@@ -70,5 +79,10 @@ def derivatives(analysis: Analysis) -> dict[str, Function]:
     return along | {name: FUNCTIONS[name] for name in ("dt", "grad", "div", "curl", "laplace")}
 
 
+def defined(analysis: Analysis) -> dict[str, Function]:
+    """The model's own functions."""
+    return {name: own for name, symbol in analysis.symbols.items() if (own := symbol.function)}
+
+
 def functions(analysis: Analysis) -> dict[str, Function]:
-    return derivatives(analysis) | FUNCTIONS
+    return derivatives(analysis) | FUNCTIONS | defined(analysis)

@@ -104,7 +104,10 @@ def _heading(at: ParseFailure) -> Diagnostic | None:
     if before[:3] == ["initial", "dt", "("] and "=" not in before:
         help = "write `initial dt(u) = …`, or `initial dt(v[0]) = …`; the equations fix the rest"
         return at.fault("initial data is that of a field, or of its first derivative in time", help)
-    if text == "(" and at.place == 2 and keyword in ("let", "initial"):
+    if keyword == "let" and before[2:3] == ["("] and "=" not in before and ")" not in before:
+        help = f"write `let {before[1]}(a, b) = …`, with a name for each argument"
+        return at.fault("a function's brackets hold names alone", help)
+    if text == "(" and at.place == 2 and keyword == "initial":
         name = at.text(-1)
         help = f"write `{keyword} {name} = …`, and use the axes' names on the right"
         return at.fault(f"`{name}` takes no arguments", help)

@@ -28,7 +28,8 @@ class Reductions:
         return tree.ModelStatement(_span(parts), *_nodes(parts))
 
     def let(self, parts: Parts) -> tree.LetStatement:
-        return tree.LetStatement(_span(parts), *_nodes(parts))
+        name, *parameters, value = filter(None, _nodes(parts))
+        return tree.LetStatement(_span(parts), name, value, tuple(parameters))
 
     def axis(self, parts: Parts) -> tree.AxisStatement:
         return tree.AxisStatement(_span(parts), parts[1], parts[4], parts[6], parts[-1])

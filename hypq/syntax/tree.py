@@ -105,9 +105,12 @@ class ModelStatement(NamedTuple):
 
 
 class LetStatement(NamedTuple):
+    """With `parameters`, it defines a function."""
+
     span: Span
     name: Name
     value: Expression
+    parameters: tuple[Name, ...] = ()
 
 
 class AxisStatement(NamedTuple):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from itertools import pairwise
 
 from hypq.diagnostics import Diagnostic
@@ -33,13 +33,30 @@ class Resolver:
             self._subject(statement.field, "field", reported)
         elif isinstance(statement, tree.BoundaryStatement):
             self._subject(statement.axis, "axis", reported)
+        elif isinstance(statement, tree.LetStatement):
+            return self._let(statement)
         observed = statement.value if isinstance(statement, tree.ObserveStatement) else None
         for root in tree.children(statement):
             self.expression(root, reported, root is observed)
         return None
 
-    def expression(self, root: tree.Expression, reported: set[str], observed: bool = False) -> None:
-        """A name in `reported` is not reported again."""
+    def _let(self, statement: tree.LetStatement) -> None:
+        parameters: set[str] = set()
+        for name in statement.parameters:
+            if name.text in parameters:
+                message = f"`{statement.name.text}` already has an argument `{name.text}`"
+                self.diagnostics.append(Diagnostic(name.span, message, "rename one of them"))
+            parameters.add(name.text)
+        self.expression(statement.value, set(), False, parameters)
+
+    def expression(
+        self,
+        root: tree.Expression,
+        reported: set[str],
+        observed: bool = False,
+        parameters: Container[str] = (),
+    ) -> None:
+        """A name in `reported` is not reported again. `parameters` hide the model's names."""
         for node in tree.walk(root):
             if len(self.diagnostics) > limits.DIAGNOSTICS:
                 return
@@ -50,9 +67,15 @@ class Resolver:
             elif isinstance(node, tree.Probe):
                 for axis in node.axes:
                     self._subject(axis, "axis", reported)
-            elif isinstance(node, tree.Name):
-                if node.text in self._symbols:
-                    self._symbols[node.text].uses.append(node.span)
+            elif isinstance(node, tree.Name) and node.text not in parameters:
+                if symbol := self._symbols.get(node.text):
+                    symbol.uses.append(node.span)
+                    if own := symbol.function:
+                        message, help = (
+                            f"`{node.text}` is a function",
+                            f"call it: `{own.signature}`",
+                        )
+                        self.diagnostics.append(Diagnostic(node.span, message, help))
                 elif node.text not in CONSTANTS and node.text not in reported:
                     reported.add(node.text)
                     self.diagnostics += self._guesser.name(node)
@@ -85,6 +108,10 @@ class Resolver:
     def _call(self, call: tree.Call, reported: set[str], observed: bool) -> None:
         name, given = call.function, len(call.arguments)
         function = FUNCTIONS.get(name.text)
+        if (own := self._symbols.get(name.text)) and own.kind == "function":
+            own.uses.append(name.span)
+            if (function := own.function) is None:
+                return
         if function is None and name.text in self._axes:
             self._axes[name.text].derivatives.append(name.span)
             function = derivative_along(self._axes[name.text].name)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from hypq.diagnostics import Diagnostic, Span
-from hypq.model.names.builtins import FUNCTIONS
+from hypq.model.names.builtins import FUNCTIONS, OBSERVERS, Function
 from hypq.syntax import limits, tree
 
-Kind = Literal["let", "axis", "field"]
-_ARTICLES = {"let": "a `let`", "axis": "an axis", "field": "a field"}
+Kind = Literal["let", "function", "axis", "field"]
+_ARTICLES = {"let": "a `let`", "function": "a function", "axis": "an axis", "field": "a field"}
 _KINDS: dict[str | None, Kind] = {"let": "let", "axis": "axis", "fields": "field"}
 
 
@@ -26,6 +26,15 @@ class Symbol:
     derivatives: list[Span] = field(default_factory=list)
 
     @property
+    def function(self) -> Function | None:
+        """The signature of a function that the model defines, if its statement parses."""
+        if self.kind != "function" or not isinstance(self.statement, tree.LetStatement):
+            return None
+        names = [name.text for name in self.statement.parameters]
+        meaning = f"The function of line {line_of(self.span)}."
+        return Function(f"{self.name}({', '.join(names)})", meaning, len(names), len(names))
+
+    @property
     def described(self) -> str:
         return _ARTICLES[self.kind]
 
@@ -36,7 +45,7 @@ def declare(syntax: tree.Tree) -> tuple[dict[str, Symbol], list[Diagnostic]]:
     faults: list[Diagnostic] = []
     for statement in syntax.statements:
         for name in tree.declared(statement):
-            kind = _KINDS[tree.keyword(statement)]
+            kind = "function" if _is_function(statement) else _KINDS[tree.keyword(statement)]
             fault = _clash(name, kind, symbols)
             symbols.setdefault(name.text, Symbol(name.text, kind, name.span, statement))
             if fault is not None and not isinstance(statement, tree.BrokenStatement):
@@ -52,6 +61,12 @@ def line_of(span: Span) -> int:
     return span.source.position(span.start)[0]
 
 
+def _is_function(statement: tree.Statement) -> bool:
+    if isinstance(statement, tree.BrokenStatement):
+        return statement.keyword == "let" and [t.text for t in statement.tokens[2:3]] == ["("]
+    return isinstance(statement, tree.LetStatement) and bool(statement.parameters)
+
+
 def _clash(name: tree.Name, kind: Kind, symbols: dict[str, Symbol]) -> Diagnostic | None:
     text = name.text
     if text in symbols:
@@ -64,7 +79,9 @@ def _clash(name: tree.Name, kind: Kind, symbols: dict[str, Symbol]) -> Diagnosti
     if kind == "axis" and f"d{text}" in FUNCTIONS:
         message = f"an axis cannot be named `{text}`, since `d{text}` is taken"
         return Diagnostic(name.span, message, "choose another name")
-    if kind != "let" and text == "time":
+    if kind == "function" and text in ("dt", "load", *OBSERVERS):
+        return Diagnostic(name.span, f"`{text}` cannot be defined again", "choose another name")
+    if kind in ("axis", "field") and text == "time":
         message = f"{_ARTICLES[kind]} cannot be named `time`: results keep the final time there"
         return Diagnostic(name.span, message, "choose another name")
     return None

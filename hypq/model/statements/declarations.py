@@ -32,14 +32,14 @@ def declare_values(
         for name, symbol in scope.symbols.items()
         if isinstance(symbol.statement, tree.LetStatement)
     }
-    needs = {name: _lets_in([value], definitions) for name, value in definitions.items()}
+    needs = {name: _lets_in([value], scope, name) for name, value in definitions.items()}
     order = _sorted(needs)
     if len(order) < len(needs):
         scope.diagnostics += _cycles(needs, scope)
     axes = [s for s in syntax.statements if isinstance(s, tree.AxisStatement)]
     fields = [s for s in syntax.statements if isinstance(s, tree.FieldsStatement)]
     sizing: list[tree.Statement] = [*axes, *fields]
-    early = set(_lets_in([x for s in sizing for x in tree.children(s)], definitions))
+    early = set(_lets_in([x for s in sizing for x in tree.children(s)], scope))
     for name in reversed(order):
         early.update(needs[name] if name in early else ())
     for name in (name for name in order if name in early):
@@ -49,10 +49,20 @@ def declare_values(
         _define(scope, name, definitions[name])
 
 
-def _lets_in(values: Iterable[Override], lets: Mapping[str, Override]) -> list[str]:
-    roots = [x for x in values if x is not None and not isinstance(x, Tensor | Data)]
-    names = (node.text for node in tree.walk(*roots) if isinstance(node, tree.Name))
-    return [name for name in dict.fromkeys(names) if name in lets]
+def _lets_in(values: Iterable[Override], scope: Scope, user: str | None = None) -> list[str]:
+    """The lets that the values name or call, but for the parameters of the function `user`."""
+    written = scope.symbols[user].statement if user else None
+    hidden = {x.text for x in written.parameters} if isinstance(written, tree.LetStatement) else ()
+    used = []
+    for node in tree.walk(
+        *(x for x in values if x is not None and not isinstance(x, Tensor | Data))
+    ):
+        if isinstance(node, tree.Name) and node.text not in hidden:
+            used.append(scope.symbols.get(node.text))
+        elif isinstance(node, tree.Call) and (called := scope.symbols.get(node.function.text)):
+            used += [called] * (called.kind == "function")
+    lets = (each for each in used if each and isinstance(each.statement, tree.LetStatement))
+    return list(dict.fromkeys(each.name for each in lets))
 
 
 def _sorted(needs: Needs) -> list[str]:
@@ -80,12 +90,17 @@ def _cycles(needs: Needs, scope: Scope) -> list[Diagnostic]:
             shown = " → ".join(path if len(path) <= 8 else [*path[:6], "…", first])
             message = f"`{first}` is defined in a cycle: {shown}"
             help = "a `let` is a definition, not an assignment: give one of these its own value"
+            if scope.symbols[first].kind == "function":
+                help = "a function may not call itself: write its steps out"
             faults.append(Diagnostic(scope.symbols[first].span, message, help))
     return faults
 
 
 def _define(scope: Scope, name: str, definition: Override) -> None:
-    if isinstance(definition, Tensor | Data):
+    written = scope.symbols[name].statement
+    if isinstance(written, tree.LetStatement) and written.parameters:
+        scope.functions[name] = written
+    elif isinstance(definition, Tensor | Data):
         scope.values[name] = definition
     elif definition is not None:
         with scope.reporting():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
@@ -46,6 +46,8 @@ class Evaluator:
         self.arithmetic = scope.arithmetic
         # An array that was taken for a vector or a matrix, and may be why shapes do not fit.
         self.suspect: Data | None = None
+        self._arguments: dict[str, Value] = {}
+        self._depth = 0
 
     @contextmanager
     def at(self, span: Span) -> Iterator[None]:
@@ -92,7 +94,11 @@ class Evaluator:
         return round(value)
 
     def value(self, node: tree.Expression) -> Value:
+        self._depth += 1
         try:
+            if self._depth > limits.NESTING + 1:
+                message = f"with its functions, this nests deeper than {limits.NESTING} levels"
+                raise Fault(message, "give inner values names with `let`")
             match node:
                 case tree.Number():
                     return scalar(Constant(literal(node.text)))
@@ -122,6 +128,8 @@ class Evaluator:
             raise Fault("text can only name a file", 'read the file with `load("file")`')
         except Fault as fault:
             raise self._located(fault, node.span) from None
+        finally:
+            self._depth -= 1
 
     def _located(self, fault: Fault, span: Span) -> ModelError:
         error = fault.at(span)
@@ -137,6 +145,8 @@ class Evaluator:
         return error
 
     def _name(self, name: tree.Name) -> Value:
+        if name.text in self._arguments:
+            return self._arguments[name.text]
         if name.text in CONSTANTS and name.text not in self.scope.symbols:
             return scalar(Constant(CONSTANTS[name.text]))
         self.suspect = self.scope.suspects.get(name.text, self.suspect)
@@ -208,6 +218,8 @@ class Evaluator:
 
     def _call(self, call: tree.Call) -> Value:
         name, nodes = call.function.text, call.arguments
+        if name in self.scope.symbols and self.scope.symbols[name].kind == "function":
+            return self._defined(self.scope.functions.get(name), nodes)
         if name not in FUNCTIONS:
             if name[0] != "d" or name[1:] not in self.scope.axis_numbers or len(nodes) != 1:
                 raise AlreadyReported
@@ -229,6 +241,18 @@ class Evaluator:
             return Data(data.array.T, f"the transpose of {data.origin}", listing=data.listing)
         arguments = [self.as_tensor(x, node.span) for x, node in zip(values, nodes, strict=True)]
         return self._function(call, *arguments)
+
+    def _defined(self, let: tree.LetStatement | None, nodes: Sequence[tree.Expression]) -> Value:
+        """A call of the model's own function: its text, with the arguments in place."""
+        if let is None or len(nodes) != len(let.parameters):
+            raise AlreadyReported
+        self.arithmetic.spend(sum(1 for _ in tree.walk(let.value)))
+        given = {name.text: self.value(x) for name, x in zip(let.parameters, nodes, strict=True)}
+        outer, self._arguments = self._arguments, given
+        try:
+            return self.value(let.value)
+        finally:
+            self._arguments = outer
 
     def _function(self, call: tree.Call, first: Tensor, *others: Tensor) -> Tensor:
         name, arithmetic = call.function.text, self.arithmetic

@@ -30,6 +30,7 @@ class Scope:
         self.diagnostics: list[Diagnostic] = []
         self.arithmetic = Arithmetic()
         self.values: dict[str, Value] = {}
+        self.functions: dict[str, tree.LetStatement] = {}
         self.suspects: dict[str, Data] = {}
         self.axes: tuple[Axis, ...] | None = None
         self.fields: dict[str, Field] | None = None
