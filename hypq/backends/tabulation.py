@@ -14,8 +14,8 @@ from hypq.circuit.gates import ROTATIONS, Gate, Op
 from hypq.model.formula import Array
 
 MAX_MATRIX_QUBITS = 6
-# Limits on a table: its gates times its rows, and the branches of a row on the way.
-_MOST_WORK, _MOST_BRANCHES = 1 << 33, 8
+# Limits on a table: its qubits, its gates times its rows, and the branches of a row on the way.
+_MOST_QUBITS, _MOST_WORK, _MOST_BRANCHES = 22, 1 << 33, 8
 # A row of a table has at most this many entries, as for a rotation of one qubit.
 _MOST_ENTRIES = 2
 # A gate may branch further while its gates times all branches stay within this.
@@ -80,7 +80,8 @@ class Tabulator:
         from scipy.sparse import csr_array
 
         kept = [q for q in range(gate.width) if q not in ancillas]
-        if cost(gate).gates << len(kept) > _MOST_WORK or gate.width + len(kept) > _INDEX_BITS:
+        qubits = min(_MOST_QUBITS, _INDEX_BITS - gate.width)
+        if len(kept) > qubits or cost(gate).gates << len(kept) > _MOST_WORK:
             return None
         rows = np.arange(1 << len(kept))
         if trial is not None:
