@@ -20,7 +20,7 @@ from hypq.synthesis.rotations.frames import Eigenbasis, choose_frames
 from hypq.synthesis.walls import mirror_gate
 from hypq.synthesis.walsh import walsh_terms
 
-_MOST_TABULATED_QUBITS = 16
+MAX_TABULATED = 1 << 16
 
 
 def varying_phase(
@@ -37,11 +37,11 @@ def varying_phase(
         name, note = "shear", "a shift that varies with position, as phases on the modes"
     if layout.bands or op.odd or isinstance(op.profile, Series):
         registers = [wiring.axes[axis] for axis in sorted(op.profile.axes | op.odd)]
-        if not layout.bands and sum(map(len, registers)) > _MOST_TABULATED_QUBITS:
+        if not layout.bands and 1 << sum(map(len, registers)) > MAX_TABULATED:
             raise refusal(
                 request.span,
                 "a flow that turns back at a wall needs a table of its speed on the whole grid "
-                f"here, which holds at most 2^{_MOST_TABULATED_QUBITS} cells with their images",
+                f"here, which holds at most {MAX_TABULATED:,} cells with their images",
                 "use fewer cells",
             )
         series = walsh_series(op.profile, op.odd, layout)
