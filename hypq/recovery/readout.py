@@ -1,0 +1,135 @@
+"""The one affine map from a state's amplitudes to the displacements' cell averages.
+
+    u(T) = u(0) + M·(stresses(T) − stresses(0)) + T·(the rigid part of the first velocity)
+
+M integrates stresses to the displacement that has no momentum in any rigid motion. That momentum
+is conserved, which gives the last term.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from hypq.diagnostics import HypqError, refusal
+from hypq.model.algebra import ZERO
+from hypq.model.averages import cell_averages
+from hypq.model.encoding import Encoding
+from hypq.model.formula import Array, Formula
+from hypq.model.solids.cells import solid_cells, union
+from hypq.model.system import Model
+from hypq.recovery.cells import Cells, padded_shape
+from hypq.recovery.modes import ModeIntegrator, has_modes
+from hypq.recovery.problem import Recovery, is_determined, recovery_of
+
+MAX_CELLS = 1 << 24
+# The longest waves dominate a random state after one integration, so few iterations find the norm.
+_ITERATIONS = 6
+
+
+class _Integrator(Protocol):
+    def integrate(self, stresses: Array) -> Array: ...
+    def adjoint(self, weights: Array) -> Array: ...
+    def rigid(self, velocities: Array) -> Array: ...
+
+
+def check_recoverable(model: Model) -> None:
+    recovery = recovery_of(model)
+    if recovery and not (has_modes(recovery, model.system.to_state) or is_determined(recovery, model)):
+        raise refusal(
+            model.places.equations,
+            "some waves of these fields have no stress, so hypq can recover the fields only in a "
+            "uniform medium between mirrors",
+            "leave out an axis along which nothing moves, or write the system in first order",
+        )
+
+
+class Readout:
+    """States are in the encoding's units, and include the padding of open axes.
+
+    Displacements are on the domain, indexed [j_x, j_y, …, displacement].
+    """
+
+    def __init__(self, recovery: Recovery, encoding: Encoding, time: float) -> None:
+        if math.prod(padded_shape(encoding.meshes)) > MAX_CELLS:
+            raise HypqError(
+                f"a field of second order in time is recovered on at most {MAX_CELLS:,} cells; "
+                "use fewer, or observe its rate of change"
+            )
+        self.recovery, self._encoding, self._time = recovery, encoding, time
+        self._cells = Cells(encoding.meshes, recovery.ends)
+        self._to_stresses = np.linalg.inv(encoding.to_state)[recovery.rows]
+
+    def __call__(self, state: Array) -> Array:
+        return np.asarray(self.linear(state) + self.offset)
+
+    def linear(self, state: Array) -> Array:
+        stresses = self._cells.from_register(state) / self._weights @ self._to_stresses.T
+        return self._cells.domain(self._integrator.integrate(stresses))
+
+    def of_fields(self, fields: Array) -> Array:
+        """The displacements from the evolved fields' averages, where no end is open."""
+        return np.asarray(self._integrator.integrate(fields[..., self.recovery.rows]) + self.offset)
+
+    def adjoint(self, weights: Array) -> Array:
+        """The state for which ⟨it|state⟩ is ⟨weights|linear(state)⟩."""
+        stresses = self._integrator.adjoint(self._cells.padded(weights))
+        return self._cells.to_register(stresses @ self._to_stresses.conj() / self._weights.conj())
+
+    @cached_property
+    def start(self) -> Array:
+        """The displacements at time 0, or zeros if the circuit prepares nothing."""
+        known = self.recovery.initial is not None
+        return self._averages(
+            [each.initial if known and each.initial else ZERO for each in self.recovery.displacements]
+        )
+
+    @cached_property
+    def offset(self) -> Array:
+        """The displacements of a state of zeros: their mean and drift, and whatever is static."""
+        recovery, cells = self.recovery, self._cells
+        if recovery.initial is None:
+            return self.start
+        first = cells.padded(self._averages(recovery.initial))
+        drift = self._integrator.rigid(first[..., recovery.velocities]) * self._time
+        held = self._integrator.integrate(first[..., recovery.rows])
+        return np.asarray(self.start + cells.domain(drift - held))
+
+    @cached_property
+    def stretch(self) -> float:
+        """The most by which `linear` lengthens a state."""
+        shape = (*self._encoding.shape[:-1], len(self.recovery.displacements))
+        found, size = np.random.default_rng(0).normal(size=shape), 0.0
+        for _ in range(_ITERATIONS):
+            state = self.adjoint(found / (np.linalg.norm(found) or 1))
+            found = self.linear(state / (np.linalg.norm(state) or 1))
+            size, before = float(np.linalg.norm(found)), size
+            if size < 1.01 * before:
+                break
+        return size
+
+    def _averages(self, formulas: Sequence[Formula]) -> Array:
+        meshes, bodies = self._encoding.meshes, self.recovery.bodies
+        values = cell_averages(formulas, [mesh.edges for mesh in meshes])
+        if not bodies:
+            return values
+        solid = solid_cells(union(body.region for body in bodies), meshes)
+        return np.where(solid[..., None], 0, values)
+
+    @cached_property
+    def _weights(self) -> Array:
+        table = self._encoding.weight_table()
+        return table if self._encoding.weights is None else self._cells.continued(table)
+
+    @cached_property
+    def _integrator(self) -> _Integrator:
+        to_state, meshes = self._encoding.to_state, self._encoding.meshes
+        if has_modes(self.recovery, to_state) and all(mesh.stretched is None for mesh in meshes):
+            return ModeIntegrator(self.recovery, to_state, self._cells)
+        from hypq.recovery.elements import ElementIntegrator
+
+        return ElementIntegrator(self.recovery, to_state, self._cells)
