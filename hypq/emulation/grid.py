@@ -18,8 +18,11 @@ from hypq.model.formula import Array
 _OVERHEAD = 3000
 
 
-def emulate(plan: Plan, state: Array) -> Array:
-    """The state on the meshes at the final time, as a circuit with no approximation leaves it."""
+def emulate(plan: Plan, state: Array, padding: bool = False) -> Array:
+    """The state on the meshes at the final time, as a circuit with no approximation leaves it.
+
+    `padding` is that of `Layout.restrict`.
+    """
     layout = plan.layout
     state, grid = layout.extend(state), range(len(layout.axes))
     if _by_modes(plan):
@@ -28,8 +31,8 @@ def emulate(plan: Plan, state: Array) -> Array:
         band, modes = np.ix_(*map(band_modes, layout.bands)), np.zeros(state.shape, complex)
         modes[band] = emulate_bands(plan, np.fft.fftn(state, axes=grid)[band])
     else:
-        return layout.restrict(_evolved(plan, state))
-    return layout.restrict(np.fft.ifftn(modes, axes=grid))
+        return layout.restrict(_evolved(plan, state), padding)
+    return layout.restrict(np.fft.ifftn(modes, axes=grid), padding)
 
 
 def emulate_bands(plan: Plan, modes: Array) -> Array:

@@ -141,13 +141,17 @@ class Layout:
                 state = np.concatenate([state, np.flip(state, number) * signs], number) / np.sqrt(2)
         return state
 
-    def restrict(self, state: Array) -> Array:
-        """The part of an extended state that lies in the domain: the adjoint of `extend`."""
+    def restrict(self, state: Array, padding: bool = False) -> Array:
+        """The part of an extended state that lies in the domain: the adjoint of `extend`.
+
+        With `padding`, what has left through an open end follows it, as in the axis's register.
+        """
         for number, axis in enumerate(self.axes):
             for signs in reversed(axis.mirrors):
                 near, far = np.split(state, 2, number)
                 state = (near + np.flip(far, number) * signs) / np.sqrt(2)
-            state = np.take(state, range(axis.offset, axis.offset + axis.mesh.cells), number)
+            kept = axis.length if padding and axis.mesh.open else axis.mesh.cells
+            state = np.take(state, np.arange(kept) + axis.offset, number, mode="wrap")
         return state
 
 

@@ -18,8 +18,9 @@ from hypq.methods.shapes.conditions import replaced
 from hypq.model.algebra import ZERO, apply
 from hypq.model.encoding import Encoding, Mesh
 from hypq.model.formula import Apply, Array, Constant, Coordinate, Formula, Table, is_zero, nodes
-from hypq.model.solids.cells import cellwise
+from hypq.model.solids.cells import cellwise, solid_cells
 from hypq.model.system import Integral, Share
+from hypq.observables.integrals import recovered_weights, state_weights
 from hypq.observables.reconstruction import cell_weights
 from hypq.observables.weights import averages, energy_form, is_mixed
 from hypq.qasm.header import Header
@@ -29,6 +30,7 @@ from hypq.qasm.qiskit import MAX_EXPANDED_GATES
 _BIAS = 0.05
 _FINEST_TOLERANCE = 1e-6
 _TABLE_CELLS = 1 << 20
+_ROUNDING = 1e-12
 _SHORT, _LONG = 32, 1 << 16
 
 
@@ -105,6 +107,9 @@ def all_circuits(main: Circuit, measurements: Sequence[Measurement]) -> list[Cir
 def _overlap(integral: Integral, header: Header, shots: int) -> OverlapTest:
     from hypq.synthesis.preparation import prepare
 
+    tolerance = max(_BIAS / math.sqrt(shots), _FINEST_TOLERANCE)
+    if integral.recovered:
+        return _recovered_overlap(integral, header, tolerance)
     if all(map(is_zero, integral.weights)):
         return OverlapTest(integral)
     meshes = header.encoding.meshes
@@ -113,7 +118,6 @@ def _overlap(integral: Integral, header: Header, shots: int) -> OverlapTest:
         # What lies in a solid cell is no part of the fields.
         solid = cellwise(header.solid, meshes)
         formulas = [apply("if", solid, ZERO, weight) for weight in formulas]
-    tolerance = max(_BIAS / math.sqrt(shots), _FINEST_TOLERANCE)
     nowhere = Span(Source(header.name, ""), 0, 0)
     try:
         loaded = prepare(formulas, _dual(header.encoding), tolerance, "cx", nowhere)
@@ -129,6 +133,27 @@ def _overlap(integral: Integral, header: Header, shots: int) -> OverlapTest:
     volume = math.prod(float(mesh.width) for mesh in meshes)
     scale = loaded.norm * volume * (header.norm or 1.0) * header.gain
     return OverlapTest(integral, loaded.gate, scale, 1 if integral.is_real and header.real else 2)
+
+
+def _recovered_overlap(integral: Integral, header: Header, tolerance: float) -> OverlapTest:
+    """An integral of displacements, less its constant part, is an integral of the state."""
+    from hypq.synthesis.preparation import prepare_table
+
+    encoding, readout = header.encoding, header.readout
+    weights = state_weights(integral, encoding, readout).conj()
+    if header.solid is not None:
+        weights[np.nonzero(solid_cells(header.solid, encoding.meshes))] = 0
+    norm, cell = float(np.linalg.norm(weights)), recovered_weights(integral, encoding.meshes)
+    assert readout is not None
+    largest = readout.stretch * np.linalg.norm(np.broadcast_to(cell, readout.offset.shape))
+    if norm <= _ROUNDING * largest:
+        # The momentum of a rigid motion is known without a circuit.
+        return OverlapTest(integral)
+    qubits = (*(mesh.qubits for mesh in encoding.meshes), encoding.comp_qubits)
+    padding = [(0, (1 << q) - n) for q, n in zip(qubits, weights.shape, strict=True)]
+    loaded = prepare_table(np.pad(weights / norm, padding), tolerance, "cx")
+    runs = 1 if integral.is_real and header.real else 2
+    return OverlapTest(integral, loaded.gate, norm * (header.norm or 1.0) * header.gain, runs)
 
 
 def _weights(integral: Integral, meshes: Sequence[Mesh]) -> Sequence[Formula]:

@@ -16,8 +16,10 @@ def has_real_fields(model: Model) -> bool:
     ends = [end for axis in model.axes for end in axis.ends or () if isinstance(end, Surface)]
     faces = [face for obstacle in model.obstacles for face in obstacle.faces]
     operators += [surface.reflection for surface in (*ends, *faces)]
+    displacements = model.reduction.displacements if model.reduction else ()
+    data = [*(model.initial or ()), *(each.initial for each in displacements if each.initial)]
     return all(_is_real(matrix, system.to_state) for matrix in operators) and all(
-        node.is_real for node in nodes(*model.initial or ()) if isinstance(node, Constant | Table)
+        node.is_real for node in nodes(*data) if isinstance(node, Constant | Table)
     )
 
 

@@ -40,9 +40,10 @@ def cell_weights(integral: Integral, meshes: Sequence[Mesh]) -> list[Array]:
 
 def can_reconstruct(integral: Integral, meshes: Sequence[Mesh]) -> bool:
     """Whether the weights vary, and along equal cells that are few enough to subdivide."""
-    return any(weight.axes for weight in integral.weights) and all(
+    weights = (*integral.weights, *integral.recovered)
+    return any(weight.axes for weight in weights) and all(
         _parts(weight, meshes) > 1 and all(meshes[a].stretched is None for a in weight.axes)
-        for weight in integral.weights
+        for weight in weights
     )
 
 

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hypq.model.encoding import Encoding
 from hypq.model.formula import Array, evaluate
 from hypq.model.system import Integral, Mean, Observable, Share
-from hypq.observables.reconstruction import cell_weights
-from hypq.observables.weights import component_mask, energy_form, indicator, on_grid, volumes
+from hypq.observables.integrals import evolved_weights, recovered_weights, state_weights
+from hypq.observables.weights import component_mask, energy_form, indicator, on_grid
+from hypq.recovery.readout import Readout
 
 # Below this share of the energy, what is left in the domain is rounding error.
 _EMPTY = 1e-20
@@ -22,6 +23,7 @@ class GridState:
     """The amplitudes in the domain, of a state that started with norm 1 and has grown by `gain`.
 
     `norm` is the initial norm in the fields' units. If `real`, the fields are real by nature.
+    A model of second order in time has `displacements` too, and a circuit's are by a `readout`.
     """
 
     encoding: Encoding
@@ -29,6 +31,16 @@ class GridState:
     norm: float
     gain: float
     real: bool
+    displacements: Array | None = None
+    readout: Readout | None = None
+
+    def recovered(self, readout: Readout | None, register: Array) -> GridState:
+        """The same with its displacements, from amplitudes that include any padding."""
+        if readout is None:
+            return self
+        found = readout(register[tuple(map(slice, readout.shape))] * self.norm)
+        found = found.real if self.real else found.astype(complex)
+        return replace(self, displacements=found, readout=readout)
 
     @property
     def fields(self) -> Array:
@@ -38,7 +50,11 @@ class GridState:
     def value(self, observable: Observable) -> float | complex:
         encoding, state = self.encoding, self.amplitudes
         if isinstance(observable, Integral):
-            total = np.sum(self._weights(observable) * self.fields).item()
+            total = np.sum(evolved_weights(observable, encoding.meshes) * self.fields).item()
+            if observable.recovered:
+                total += np.sum(
+                    recovered_weights(observable, encoding.meshes) * self.displacements
+                ).item()
             return total.real if observable.is_real and self.real else complex(total)
         if isinstance(observable, Share) and observable.components is not None:
             alone = encoding.fields_of(state) * component_mask(observable, encoding)
@@ -54,8 +70,7 @@ class GridState:
         """A bound on the change of the value, if the amplitudes move by that distance."""
         encoding = self.encoding
         if isinstance(observable, Integral):
-            slope = self._weights(observable) @ np.linalg.inv(encoding.to_state)
-            slope = np.broadcast_to(slope / encoding.weight_table(), encoding.shape)
+            slope = state_weights(observable, encoding, self.readout)
             return distance * self.norm * self.gain * float(np.linalg.norm(slope))
         value = self.value(observable)
         if isinstance(observable, Share):
@@ -72,11 +87,6 @@ class GridState:
         """The largest size, over the cells, of what the probe reads at its point."""
         weights = [evaluate(weight, ()) for weight in probe.weights]
         return float(np.abs(self.fields @ np.array(weights)).max())
-
-    def _weights(self, integral: Integral) -> Array:
-        meshes = self.encoding.meshes
-        tables = np.broadcast_arrays(*cell_weights(integral, meshes))
-        return np.asarray(np.stack(tables, axis=-1) * volumes(meshes)[..., None])
 
 
 def share_scale(share: Share, encoding: Encoding) -> float:

@@ -12,8 +12,9 @@ from hypq.model.averages import cell_averages
 from hypq.model.formula import Array
 from hypq.model.system import Model
 from hypq.observables.weights import volumes
+from hypq.recovery.truth import true_displacements
 from hypq.reference import Solution, solve
-from hypq.results.snapshot import Snapshot, energy_density, named_fields
+from hypq.results.snapshot import Snapshot, declared_fields, energy_density
 
 # The true solution is found on a finer grid than the result's, which past this takes too long.
 _TRUTH_CELLS = 1 << 20
@@ -32,18 +33,24 @@ def start_and_truth(end: Snapshot, model: Model | None) -> tuple[Snapshot | None
     if not 0 < energy < math.inf or (end.binned and not _resolves(energy, end)):
         return None, None
 
-    def snapshot(values: Array, time: float) -> Snapshot:
-        shown = values.real if end.header.real else values.astype(complex)
-        fields = named_fields(shown, end.header.fields) if end.fields else {}
+    def snapshot(values: Array, displacements: Array | None, time: float) -> Snapshot:
+        declared = declared_fields(values, displacements, end.header) if end.fields else {}
+        fields = {n: f.real if end.header.real else f.astype(complex) for n, f in declared.items()}
         header = replace(end.header, time=time)
         return Snapshot(header, end.meshes, fields, _density(values, end) / energy)
 
+    readout, edges = end.header.readout if end.fields else None, [m.edges for m in end.meshes]
+    start = snapshot(initial, readout.start if readout else None, 0.0)
     uneven = any(mesh.stretched is not None for mesh in end.meshes)
     if end.density.size > _TRUTH_CELLS or (end.binned and (uneven or model.system.medium)):
-        return snapshot(initial, 0.0), None
-    truth = solve(model, [mesh.edges for mesh in end.meshes])
-    final = snapshot(truth.fields, end.header.time) if isinstance(truth, Solution) else None
-    return snapshot(initial, 0.0), final
+        return start, None
+    if not isinstance(truth := solve(model, edges), Solution):
+        return start, None
+    try:
+        moved = true_displacements(model, edges, truth) if readout else None
+    except HypqError:
+        return start, None
+    return start, snapshot(truth.fields, moved, end.header.time)
 
 
 def _resolves(energy: float, end: Snapshot) -> bool:

@@ -9,6 +9,7 @@ from hypq.model.realness import has_real_fields
 from hypq.model.solids.cells import union
 from hypq.options import Options
 from hypq.qasm.header import Header, Recipe
+from hypq.recovery.problem import recovery_of
 from hypq.selection.design import Design
 
 
@@ -33,7 +34,7 @@ def design_to_header(
     return Header(
         name=model.name,
         encoding=plan.layout.encoding,
-        fields=model.fields,
+        fields=(model.reduction or model).fields,
         time=float(model.time),
         norm=None if preparation is None else preparation.norm,
         gain=model.gain,
@@ -46,4 +47,5 @@ def design_to_header(
         solid=union(each.region for each in model.obstacles) if model.obstacles else None,
         ancillas=plan.layout.ancillas,
         interfaces=piecewise_coefficients(model),
+        recovery=recovery_of(model, options.init),
     )

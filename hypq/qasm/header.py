@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,15 @@ from hypq.model.formula import Formula
 from hypq.model.system import Field, Integral, Mean, Observable, Share
 from hypq.qasm.stored import Damaged, Stored, store_array
 from hypq.qasm.stored_formulas import FormulaWriter, load_edges, load_formulas
+from hypq.qasm.stored_recovery import load_recovery, store_recovery
 from hypq.qasm.text import normalised
+from hypq.recovery.problem import Recovery
+from hypq.recovery.readout import Readout
 from hypq.version import VERSION
 
 # Format 2 adds a background, without which format 1 would decode only the wave. Format 3 adds
-# obstacles and ancillas, without which it would keep fields in a body, and scale counts wrongly.
+# obstacles and ancillas, without which it would keep fields in a body, and scale counts wrongly;
+# and declared fields that are not the evolved ones.
 FORMAT = 3
 _LINE = re.compile(r"^[ \t]*// hypq:(.*)", re.MULTILINE)
 _MAX_AXES = 31
@@ -64,6 +69,9 @@ class Header:
     The fields are zero in the cells whose centres lie where `solid` is not 0. `ancillas` counts the
     work qubits that the method leaves a little probability on. The `interfaces` are where these
     formulas jump.
+
+    With a `recovery`, the encoding is of the evolved fields, and `readout` gives the displacements
+    among the declared `fields`.
     """
 
     name: str
@@ -81,6 +89,11 @@ class Header:
     solid: Formula | None = None
     ancillas: int = 0
     interfaces: tuple[Formula, ...] = ()
+    recovery: Recovery | None = None
+
+    @cached_property
+    def readout(self) -> Readout | None:
+        return self.recovery and Readout(self.recovery, self.encoding, self.time)
 
     @property
     def leaks(self) -> bool:
@@ -120,7 +133,7 @@ def store_header(header: Header) -> dict[str, Any]:
     encoding, recipe, formulas = header.encoding, header.recipe, FormulaWriter()
     weights, background = encoding.weights, header.background
     return {
-        "format": 3 if header.leaks else 1 if background is None else 2,
+        "format": 3 if header.leaks or header.recovery else 1 if background is None else 2,
         "version": VERSION,
         "name": header.name,
         "axes": [_store_mesh(mesh) for mesh in encoding.meshes],
@@ -139,6 +152,7 @@ def store_header(header: Header) -> dict[str, Any]:
         "solid": None if header.solid is None else formulas.number(header.solid),
         "ancillas": int(header.ancillas),
         "interfaces": list(dict.fromkeys(map(formulas.number, header.interfaces))),
+        "recovery": header.recovery and store_recovery(header.recovery, formulas),
         "warnings": [{"message": each.message, "help": each.help} for each in header.warnings],
         "formulas": formulas.stored,
         "recipe": {
@@ -172,8 +186,12 @@ def load_header(stored: Stored) -> Header:
         return formulas[number.whole(0, len(formulas) - 1)]
 
     fields = _load_fields(stored["fields"])
-    size = fields[-1].components.stop
-    to_state = stored["to_state"].array()
+    declared, to_state = fields[-1].components.stop, stored["to_state"].array()
+    size, recovery = declared, None
+    if "recovery" in stored:
+        size = len(to_state)
+        recovery = load_recovery(stored["recovery"], meshes, declared, size, formula)
+    recovered = len(recovery.displacements) if recovery else 0
     if to_state.shape != (size, size) or np.linalg.slogdet(to_state).sign == 0:
         stored["to_state"].refuse(f"an invertible {size} by {size} matrix")
     weights = None
@@ -195,7 +213,9 @@ def load_header(stored: Stored) -> Header:
         _optional_number(stored, "norm"),
         stored["gain"].number(),
         stored["real"].flag(),
-        tuple(_load_observable(each, size, len(meshes), formula) for each in observables),
+        tuple(
+            _load_observable(each, size, recovered, len(meshes), formula) for each in observables
+        ),
         _load_recipe(stored["recipe"]),
         {_name(each): each["error"].number() for each in observables if "error" in each},
         tuple(
@@ -205,6 +225,7 @@ def load_header(stored: Stored) -> Header:
         formula(stored["solid"]) if "solid" in stored else None,
         stored["ancillas"].whole() if "ancillas" in stored else 0,
         tuple(map(formula, stored["interfaces"].items())) if "interfaces" in stored else (),
+        recovery,
     )
 
 
@@ -254,18 +275,22 @@ def _store_observable(observable: Observable, formulas: FormulaWriter) -> dict[s
     else:
         stored["integral"] = [formulas.number(weight) for weight in observable.weights]
         stored["smooth"] = None if observable.smooth is None else list(observable.smooth)
+        if observable.recovered:
+            stored["recovered"] = [formulas.number(weight) for weight in observable.recovered]
     return stored
 
 
 def _load_observable(
-    stored: Stored, size: int, axes: int, formula: Callable[[Stored], Formula]
+    stored: Stored, size: int, recovered: int, axes: int, formula: Callable[[Stored], Formula]
 ) -> Observable:
     if "mean" in stored:
         return Mean(_name(stored), formula(stored["mean"]))
     if "integral" in stored:
         weights = tuple(map(formula, stored["integral"].items(size, size)))
         flags = stored["smooth"].items(axes, axes) if "smooth" in stored else []
-        return Integral(_name(stored), weights, tuple(each.flag() for each in flags) or None)
+        more = stored["recovered"].items(recovered, recovered) if "recovered" in stored else []
+        smooth = tuple(each.flag() for each in flags) or None
+        return Integral(_name(stored), weights, smooth, tuple(map(formula, more)))
     components = None
     if "components" in stored:
         components = tuple(each.whole(0, size - 1) for each in stored["components"].items(1, size))

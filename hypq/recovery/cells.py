@@ -12,10 +12,10 @@ from functools import cached_property
 
 import numpy as np
 
+from hypq.model.algebra import ONE
 from hypq.model.averages import cell_averages
 from hypq.model.encoding import Mesh
 from hypq.model.formula import Apply, Array, Formula, Table, evaluate, is_switch, nodes
-from hypq.model.algebra import ONE
 from hypq.model.quadrature import UnresolvedError
 from hypq.recovery.problem import Ends
 

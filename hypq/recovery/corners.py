@@ -45,7 +45,9 @@ class Corners:
             if axis == derivative:
                 factors.append(diagonal(1 / self.widths[axis]) @ (high - low))
             else:
-                factors.append((high - low) / math.sqrt(12) if axis in varying else (high + low) / 2)
+                factors.append(
+                    (high - low) / math.sqrt(12) if axis in varying else (high + low) / 2
+                )
         return tensor(factors)
 
     def touching(self, cells: Array) -> Array:

@@ -61,7 +61,9 @@ class ElementIntegrator:
     def adjoint(self, weights: Array) -> Array:
         vector = _vector(weights)
         vector = vector - self._masses * (self._motions @ (self._motions.conj().T @ vector))
-        return self._array(self._energy.conj().T @ (self._fit @ self._solver(self._means.T @ vector)))
+        return self._array(
+            self._energy.conj().T @ (self._fit @ self._solver(self._means.T @ vector))
+        )
 
     def rigid(self, velocities: Array) -> Array:
         """The part of a motion that has no stress."""
@@ -95,7 +97,10 @@ class ElementIntegrator:
         """From the stresses to amplitudes whose squared norm is their energy."""
         recovery, cells = self._recovery, self._cells
         blocks = [
-            [diagonal(self._flat(entry * cells.at_centres(scale) * cells.volumes**0.5)) for entry in row]
+            [
+                diagonal(self._flat(entry * cells.at_centres(scale) * cells.volumes**0.5))
+                for entry in row
+            ]
             for scale, row in zip(recovery.scales, to_state[:, recovery.rows], strict=True)
             if row.any()
         ]

@@ -89,7 +89,8 @@ class ModeIntegrator:
 
 def _parity(recovery: Recovery, displacement: int, derivative: int | None = None) -> _Parity:
     return tuple(
-        ends and (ends[0][displacement] != (flips := a == derivative), ends[1][displacement] != flips)
+        ends
+        and (ends[0][displacement] != (flips := a == derivative), ends[1][displacement] != flips)
         for a, ends in enumerate(recovery.closed_ends)
     )
 

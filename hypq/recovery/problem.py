@@ -43,6 +43,11 @@ class Recovery:
         return tuple(source for source in self.sources if isinstance(source, Displacement))
 
     @property
+    def evolved(self) -> list[int]:
+        """The evolved components that are declared too."""
+        return [source for source in self.sources if isinstance(source, int)]
+
+    @property
     def rows(self) -> list[int]:
         """The evolved components that are stresses."""
         return sorted({stress.component for stress in self.stresses})

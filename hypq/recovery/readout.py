@@ -39,7 +39,9 @@ class _Integrator(Protocol):
 
 def check_recoverable(model: Model) -> None:
     recovery = recovery_of(model)
-    if recovery and not (has_modes(recovery, model.system.to_state) or is_determined(recovery, model)):
+    if recovery and not (
+        has_modes(recovery, model.system.to_state) or is_determined(recovery, model)
+    ):
         raise refusal(
             model.places.equations,
             "some waves of these fields have no stress, so hypq can recover the fields only in a "
@@ -49,7 +51,7 @@ def check_recoverable(model: Model) -> None:
 
 
 class Readout:
-    """States are in the encoding's units, and include the padding of open axes.
+    """States are in the encoding's units. Their `shape` includes the padding of open axes.
 
     Displacements are on the domain, indexed [j_x, j_y, …, displacement].
     """
@@ -60,8 +62,9 @@ class Readout:
                 f"a field of second order in time is recovered on at most {MAX_CELLS:,} cells; "
                 "use fewer, or observe its rate of change"
             )
-        self.recovery, self._encoding, self._time = recovery, encoding, time
+        self.recovery, self.encoding, self._time = recovery, encoding, time
         self._cells = Cells(encoding.meshes, recovery.ends)
+        self.shape = (*self._cells.shape, encoding.components)
         self._to_stresses = np.linalg.inv(encoding.to_state)[recovery.rows]
 
     def __call__(self, state: Array) -> Array:
@@ -85,7 +88,10 @@ class Readout:
         """The displacements at time 0, or zeros if the circuit prepares nothing."""
         known = self.recovery.initial is not None
         return self._averages(
-            [each.initial if known and each.initial else ZERO for each in self.recovery.displacements]
+            [
+                each.initial if known and each.initial else ZERO
+                for each in self.recovery.displacements
+            ]
         )
 
     @cached_property
@@ -102,7 +108,7 @@ class Readout:
     @cached_property
     def stretch(self) -> float:
         """The most by which `linear` lengthens a state."""
-        shape = (*self._encoding.shape[:-1], len(self.recovery.displacements))
+        shape = (*self.encoding.shape[:-1], len(self.recovery.displacements))
         found, size = np.random.default_rng(0).normal(size=shape), 0.0
         for _ in range(_ITERATIONS):
             state = self.adjoint(found / (np.linalg.norm(found) or 1))
@@ -113,7 +119,7 @@ class Readout:
         return size
 
     def _averages(self, formulas: Sequence[Formula]) -> Array:
-        meshes, bodies = self._encoding.meshes, self.recovery.bodies
+        meshes, bodies = self.encoding.meshes, self.recovery.bodies
         values = cell_averages(formulas, [mesh.edges for mesh in meshes])
         if not bodies:
             return values
@@ -122,12 +128,12 @@ class Readout:
 
     @cached_property
     def _weights(self) -> Array:
-        table = self._encoding.weight_table()
-        return table if self._encoding.weights is None else self._cells.continued(table)
+        table = self.encoding.weight_table()
+        return table if self.encoding.weights is None else self._cells.continued(table)
 
     @cached_property
     def _integrator(self) -> _Integrator:
-        to_state, meshes = self._encoding.to_state, self._encoding.meshes
+        to_state, meshes = self.encoding.to_state, self.encoding.meshes
         if has_modes(self.recovery, to_state) and all(mesh.stretched is None for mesh in meshes):
             return ModeIntegrator(self.recovery, to_state, self._cells)
         from hypq.recovery.elements import ElementIntegrator

@@ -26,7 +26,10 @@ def rigid_motions(
     places = np.unravel_index(corner, corners.shape)
     coordinates = [np.append(0, np.cumsum(widths)) for widths in corners.widths]
     longest = max(each[-1] for each in coordinates)
-    shapes = [np.ones(len(free)), *(x[at] / longest for x, at in zip(coordinates, places, strict=True))]
+    shapes = [
+        np.ones(len(free)),
+        *(x[at] / longest for x, at in zip(coordinates, places, strict=True)),
+    ]
     trials = np.stack([(component == j) * x for j in np.unique(component) for x in shapes], axis=1)
     whole = corners.moment()
     of_rows = np.resize(regions[whole.indices[whole.indptr[:-1]]], stresses.shape[0])

@@ -22,6 +22,8 @@ from hypq.options import Options
 from hypq.qasm.emit import emit
 from hypq.qasm.header import Header, read_header
 from hypq.qasm.read import read_circuit
+from hypq.recovery.cells import padded_shape
+from hypq.recovery.truth import UnsolvedError
 from hypq.reference import Solution, solve
 from hypq.selection.norms import ErrorMeasure
 
@@ -40,7 +42,7 @@ _MOST_DRIFT = 1e-3
 class Verification:
     """Relative L2 errors. `allowed` is what approximation and rounding add to `scheme_error`.
 
-    `solution_error` is of the fields in their own units, `energy_error` of the state, and
+    `solution_error` is of the declared fields in their own units, `energy_error` of the state, and
     `reference_error` of the true solution itself. Where they are None, `not_checked` says why.
     `faults` are failures against the scheme, and `misses` against the true solution.
     """
@@ -101,14 +103,17 @@ def verify(compilation: Compilation, text: str, progress: Progress = quiet) -> V
     else:
         end = _simulated(text, header, None, progress)
         start = initial_state(model, encoding)
-    found = _against_the_plan(compilation, text, header, start, end)
+    found = _against_the_plan(compilation, text, header, start, end[tuple(map(slice, start.shape))])
     true = solve(model, [mesh.edges for mesh in encoding.meshes])
     if not isinstance(true, Solution):
         return replace(found, not_checked=true.reason)
-    measure = ErrorMeasure(model, encoding, true)
+    try:
+        measure = ErrorMeasure(model, encoding, true)
+    except UnsolvedError as error:
+        return replace(found, not_checked=str(error))
     if header.norm is None:
         start = measure.initial
-        end = _simulated(text, header, start, progress) if start.any() else start
+        end = _simulated(text, header, start, progress) if start.any() else 0 * end
     fields, energy = measure.in_fields(end, header.real), measure.in_energy(end)
     worst, tolerance = max(fields, energy), compilation.options.tolerance
     needed = max(worst, tolerance or _ERROR_OF_INTEREST) / _FINER
@@ -121,12 +126,13 @@ def verify(compilation: Compilation, text: str, progress: Progress = quiet) -> V
 
 
 def _simulated(text: str, header: Header, state: Array | None, progress: Progress) -> Array:
-    """The final state in the domain, from `state` if the text prepares none."""
+    """The final state with its padding, from `state` if the text prepares none."""
     if state is not None:
         shape = register_shape(header.encoding)
         state = np.pad(state, [(0, n - m) for n, m in zip(shape, state.shape, strict=True)])
     amplitudes = final_state(text, header, state, progress=progress) * (header.norm or 1)
-    return amplitudes[tuple(map(slice, header.encoding.shape))]
+    encoding = header.encoding
+    return amplitudes[(*map(slice, padded_shape(encoding.meshes)), slice(encoding.components))]
 
 
 def _against_the_plan(

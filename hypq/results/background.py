@@ -11,11 +11,11 @@ import numpy as np
 
 from hypq.background.split import Background, cross_name
 from hypq.model.averages import cell_averages
-from hypq.model.formula import Array
 from hypq.model.system import Integral, Mean
+from hypq.observables.values import GridState
 from hypq.qasm.header import Header
 from hypq.results.observables import Estimate
-from hypq.results.snapshot import Snapshot, energy_density, named_fields, outside_obstacles
+from hypq.results.snapshot import Snapshot, declared_fields, energy_density, outside_obstacles
 
 # That of the quadrature which found the offsets.
 _PRECISION = 1e-12
@@ -26,18 +26,21 @@ BACKGROUND_NOTE = (
 
 
 def whole_snapshot(
-    wave: Snapshot, background: Background, fields: Array, escaped: float
+    wave: Snapshot, background: Background, grid: GridState, escaped: float
 ) -> Snapshot:
-    """`fields` are the wave's, of whose energy the share `escaped` has left."""
+    """`grid` holds the wave, of whose energy the share `escaped` has left."""
     header, encoding = wave.header, wave.header.encoding
     steady = cell_averages(background.fields, [mesh.edges for mesh in encoding.meshes])
     steady = outside_obstacles(steady, header)
-    fields = fields + header.gain * (steady.real if header.real else steady)
+    steady = header.gain * (steady.real if header.real else steady)
+    fields, moved = grid.fields + steady, grid.displacements
+    if header.recovery is not None:
+        moved = moved + header.time * steady[..., header.recovery.velocities]
     state = encoding.state_of(fields) / ((header.norm or 1.0) * header.gain)
     # Energy is conserved, so this is the initial energy on these cells.
     initial = float(np.linalg.norm(state)) ** 2 + escaped
     density = energy_density(state, encoding) * (header.gain**2 / initial)
-    return Snapshot(header, encoding.meshes, named_fields(fields, header.fields), density, wave)
+    return Snapshot(header, encoding.meshes, declared_fields(fields, moved, header), density, wave)
 
 
 def whole_values(

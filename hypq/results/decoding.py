@@ -25,9 +25,9 @@ from hypq.results.observables import Estimate
 from hypq.results.shots import sort_shots
 from hypq.results.snapshot import (
     Snapshot,
+    declared_fields,
     energy_density,
     histogram,
-    named_fields,
     outside_obstacles,
 )
 
@@ -35,6 +35,9 @@ from hypq.results.snapshot import (
 _NOTABLE = 1e-5
 # More of real fields than this in the imaginary part is no error of the scheme.
 _STRAY_PHASE = 0.1
+_NO_MEAN = (
+    "a state does not hold the mean of a displacement that no wall fixes, so that is left out"
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,6 +93,7 @@ def _from_state(header: Header, amplitudes: Array) -> Decoded:
         )
     if header.norm is None:
         notes.append("the circuit prepares no state, so the fields are those of an input of norm 1")
+        notes += [_NO_MEAN] * bool(header.recovery)
     fields = encoding.fields_of(state)
     if header.real:
         stray = _probability(fields.imag) > _STRAY_PHASE**2 * _probability(fields)
@@ -99,11 +103,13 @@ def _from_state(header: Header, amplitudes: Array) -> Decoded:
                 "the statevector may have lost its global phase"
             )
     grid = GridState(encoding, state, header.norm or 1.0, header.gain, header.real)
-    fields, density = grid.fields, energy_density(state, encoding) * header.gain**2
-    check_range(fields, density)
-    end = Snapshot(header, encoding.meshes, named_fields(fields, header.fields), density)
+    grid = grid.recovered(header.readout, amplitudes)
+    fields = declared_fields(grid.fields, grid.displacements, header)
+    density = energy_density(state, encoding) * header.gain**2
+    check_range(*fields.values(), density)
+    end = Snapshot(header, encoding.meshes, fields, density)
     if header.background is not None:
-        end = whole_snapshot(end, header.background, fields, escaped)
+        end = whole_snapshot(end, header.background, grid, escaped)
     values = {each.name: Estimate(grid.value(each)) for each in header.observables}
     return _decoded(end, values, None, escaped, dropped, notes)
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hypq.backends.outcomes import Counts
-from hypq.measurement.circuits import BasisChange, Measurement
+from hypq.measurement.circuits import BasisChange, Measurement, OverlapTest
 from hypq.model.formula import Array
 from hypq.model.system import Mean, Share
+from hypq.observables.integrals import constant_part
 from hypq.observables.weights import indicator, on_cells
 from hypq.qasm.header import Header
 from hypq.results.shots import Shots, sort_shots
@@ -48,6 +49,16 @@ def measured(measurement: Measurement, header: Header, counts: Sequence[Counts])
     if isinstance(measurement, BasisChange):
         shots = sort_shots(counts[0], header)
         return sampled_share(measurement.observable, header, shots, measurement.energies)
+    found, integral = _overlap(measurement, header, counts), measurement.observable
+    if not integral.recovered or header.readout is None:
+        return found
+    constant = constant_part(integral, header.readout)
+    return replace(
+        found, value=found.value + (constant.real if integral.is_real and header.real else constant)
+    )
+
+
+def _overlap(measurement: OverlapTest, header: Header, counts: Sequence[Counts]) -> Estimate:
     parts, signs = [], (measurement.scale, -measurement.scale)
     for each in counts:
         agree, differ = each.get(0, 0), each.get(1 << header.encoding.data_qubits, 0)

@@ -58,11 +58,22 @@ class Snapshot:
     @property
     def peaks(self) -> dict[str, float]:
         """Each scalar's largest size as an amplitude, in which different units can be compared."""
-        scales = np.abs(self.header.encoding.to_state).max(axis=0) if self.fields else [1.0]
+        scales = _amplitudes(self.header) if self.fields else [1.0]
         return {
             name: float(np.abs(values).max()) * float(scale)
             for (name, values), scale in zip(self.scalars.items(), scales, strict=True)
         }
+
+
+def _amplitudes(header: Header) -> Array:
+    """The amplitude of one unit of each declared scalar; for a displacement, as a long wave."""
+    scales, meshes = np.abs(header.encoding.to_state).max(axis=0), header.encoding.meshes
+    if (recovery := header.recovery) is None:
+        return np.asarray(scales)
+    slopes = [np.asarray(float(1 / (mesh.high - mesh.low))) for mesh in meshes]
+    middle = [float(mesh.centre(np.asarray(mesh.cells // 2))) for mesh in meshes]
+    stresses = recovery.symbol([slopes] * len(recovery.displacements), middle)
+    return recovery.declared(scales, np.abs(stresses.T * scales[recovery.rows]).max(axis=1))
 
 
 def named_fields(values: Array, fields: Sequence[Field]) -> dict[str, Array]:
@@ -74,6 +85,15 @@ def named_fields(values: Array, fields: Sequence[Field]) -> dict[str, Array]:
         )
         for field in fields
     }
+
+
+def declared_fields(
+    evolved: Array, displacements: Array | None, header: Header
+) -> dict[str, Array]:
+    """The declared fields by name. Only a model of second order in time has displacements."""
+    if header.recovery is not None and displacements is not None:
+        evolved = header.recovery.declared(evolved, displacements)
+    return named_fields(evolved, header.fields)
 
 
 def outside_obstacles(values: Array, header: Header) -> Array:

@@ -17,6 +17,7 @@ from hypq.model.formula import Array, Table, is_switch, nodes
 from hypq.model.quadrature import UnresolvedError
 from hypq.model.system import Model
 from hypq.options import Options
+from hypq.recovery.truth import UnsolvedError
 from hypq.reference import Solution, Unsolved, has_independent_modes, solve
 from hypq.selection.budget import ErrorBudget
 from hypq.selection.loading import load_cells
@@ -98,7 +99,8 @@ class _Solver:
     """Solves the model once, however many layouts ask, where one answer serves them all."""
 
     def __init__(self, model: Model, options: Options) -> None:
-        self._model, self._tolerance = model, options.tolerance
+        self._model, self.quick = model, options.tolerance is None
+        self.aim = options.tolerance and options.tolerance * _REFERENCE_SHARE
         self._known: list[tuple[list[Array], Solution | Unsolved]] = []
 
     def __call__(self, edges: list[Array]) -> Solution | Unsolved:
@@ -108,8 +110,7 @@ class _Solver:
             fewer = all(len(a) <= len(b) for a, b in zip(edges, known, strict=True))
             if fewer and isinstance(found, Solution) and (other := found.on(edges)):
                 return other
-        aim = self._tolerance and self._tolerance * _REFERENCE_SHARE
-        found = solve(self._model, edges, self._tolerance is None, aim)
+        found = solve(self._model, edges, self.quick, self.aim)
         self._known.append((edges, found))
         return found
 
@@ -146,7 +147,8 @@ class _Truth:
             return None
         if (measure := self.measure) is None:
             return None
-        return Estimate(measure(emulate(plan, measure.initial)), measure.sensitivity)
+        end = emulate(plan, measure.initial, padding=True)
+        return Estimate(measure(end), measure.sensitivity, measure.damping)
 
     @cached_property
     def spectrum(self) -> Spectrum | None:
@@ -195,7 +197,10 @@ class _Truth:
 
     @cached_property
     def _data_modes(self) -> DataModes | None:
-        return None if self.spectrum is None else DataModes(self._model, self.spectrum)
+        try:
+            return None if self.spectrum is None else DataModes(self._model, self.spectrum)
+        except (UnresolvedError, UnsolvedError):
+            return None
 
     @cached_property
     def _worst_modes(self) -> WorstModes:
@@ -208,7 +213,7 @@ class _Truth:
         if not isinstance(true, Solution):
             return None
         try:
-            measure = ErrorMeasure(model, encoding, true)
-        except UnresolvedError:
+            measure = ErrorMeasure(model, encoding, true, self._solver.quick, self._solver.aim)
+        except (UnresolvedError, UnsolvedError):
             return None
         return measure if 0 < np.linalg.norm(measure.initial) < math.inf else None

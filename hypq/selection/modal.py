@@ -14,8 +14,10 @@ from hypq.ir.operations import Phase, Shift
 from hypq.ir.plan import Plan
 from hypq.model.formula import Array
 from hypq.model.system import Model
+from hypq.recovery.problem import recovery_of
 from hypq.reference import propagators
-from hypq.selection.norms import SMALLEST_REFERENCE, Estimate
+from hypq.selection.modal_recovery import DeclaredModes
+from hypq.selection.norms import SMALLEST_REFERENCE, Estimate, sensitivities
 from hypq.selection.spectrum import Spectrum
 
 _MODES = 2048
@@ -43,43 +45,57 @@ class DataModes:
             [mode_numbers(n)[i] for n, i in zip(power.shape, index, strict=True)]
         )
         self._initial = grid[index]
-        self._true = self._evolved(spectrum, index, power.shape)
-        self._units = (np.eye(grid.shape[-1]), np.linalg.inv(model.system.to_state).T)
-        shares = _shares_inside(self._exact, spectrum, self._units)
-        self._references = [
-            max(
-                self._norm(self._true @ units) * math.sqrt(share),
-                self._norm(self._initial @ units) * SMALLEST_REFERENCE,
-            )
-            for units, share in zip(self._units, shares, strict=True)
-        ]
-        self._sensitivity = self._norm(self._initial) * max(
-            float(np.linalg.norm(units, 2)) / reference
-            for units, reference in zip(self._units, self._references, strict=True)
+        self._layout, recovery = spectrum.layout, recovery_of(model)
+        self._declared = declared = recovery and DeclaredModes(model, recovery, spectrum.layout)
+        self._units = np.linalg.inv(model.system.to_state).T
+        self._true, first, last = self._evolved(spectrum, index, power.shape)
+        # The static part of a displacement is exact, so only its change can err.
+        self._true_fields = last - first + self._fields(self._modes, self._initial)
+        shares = _shares_inside(self._exact, spectrum, (np.eye(len(self._units)), self._units))
+        start, end = self._norm(first), self._norm(last)
+        start, end = declared.norms(start, end) if declared else (start, end * shares[1] ** 0.5)
+        norm = self._norm(self._initial)
+        self._energy = max(self._norm(self._true) * shares[0] ** 0.5, norm * SMALLEST_REFERENCE)
+        self._size = max(end, start * SMALLEST_REFERENCE, 1e-300)
+        copied = self._units[:, recovery.evolved] if recovery else self._units
+        stretch = float(np.linalg.norm(copied, 2)) if copied.size else 0.0
+        self._sensitivity, self._damping = sensitivities(
+            norm,
+            max(1 / self._energy, stretch / self._size),
+            math.hypot(stretch, declared.stretch) / self._size if declared else 0.0,
         )
 
     def __call__(self, plan: Plan) -> Estimate:
         inside = in_bands(self._modes, plan.layout.bands)
-        miss = -self._true
-        evolved = evolve_modes(
+        end = np.zeros(self._initial.shape, complex)
+        end[inside] = evolve_modes(
             partial(symbols, plan), self._modes[:, inside], self._initial[inside]
         )
-        miss[inside] += evolved
         seen = max(
-            self._norm(miss @ units) / reference
-            for units, reference in zip(self._units, self._references, strict=True)
+            self._norm(end - self._true) / self._energy,
+            self._norm(self._fields(self._modes, end) - self._true_fields) / self._size,
         )
-        unseen = self._unseen * self._sensitivity * _unseen_error(plan)
-        return Estimate(math.hypot(seen, unseen), self._sensitivity)
+        unseen = self._unseen * self._sensitivity * self._damping * _unseen_error(plan)
+        return Estimate(math.hypot(seen, unseen), self._sensitivity, self._damping)
 
     def _norm(self, values: Array) -> float:
         return math.sqrt(self._weights @ np.sum(np.abs(values) ** 2, axis=1))
 
+    def _fields(self, modes: Array, states: Array) -> Array:
+        """The declared fields of each mode's state."""
+        if self._declared is None:
+            return np.asarray(states @ self._units)
+        return self._declared(_wavenumbers(self._layout, modes), states)
+
     def _evolved(
         self, spectrum: Spectrum, index: tuple[Array, ...], shape: tuple[int, ...]
-    ) -> Array:
-        """The true grid modes: every sampled mode that falls on one, evolved at its own speed."""
+    ) -> tuple[Array, Array, Array]:
+        """The true grid modes: of the last state, and of the first and last declared fields.
+
+        Every sampled mode that falls on one is evolved at its own speed.
+        """
         true = np.zeros(self._initial.shape, complex)
+        first, last = self._fields(self._modes, true), self._fields(self._modes, true)
         noise = 1e-28 * np.abs(spectrum.values).max() ** 2
         sizes = spectrum.values.shape[:-1]
         for offsets in product(*(range(0, n, step) for n, step in zip(sizes, shape, strict=True))):
@@ -87,8 +103,11 @@ class DataModes:
             values = spectrum.values[alias]
             live = np.sum(np.abs(values) ** 2, axis=1) > noise
             modes = np.stack([mode_numbers(n)[i[live]] for n, i in zip(sizes, alias, strict=True)])
-            true[live] += evolve_modes(self._exact, modes, values[live])
-        return true
+            evolved = evolve_modes(self._exact, modes, values[live])
+            true[live] += evolved
+            first[live] += self._fields(modes, values[live])
+            last[live] += self._fields(modes, evolved)
+        return true, first, last
 
 
 def _sample(power: Array) -> tuple[Array, Array]:

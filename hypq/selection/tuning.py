@@ -140,7 +140,7 @@ class _Tuner:
         spectrum = self._estimator.spectrum(layout)
         if spectrum is None or not all(axis.fills_register for axis in layout.axes):
             return []
-        losses = self._budget.for_bands(*grid)
+        losses = self._budget.for_bands(grid.error, grid.sensitivity * grid.damping)
         return list(filter(None, dict.fromkeys(narrowest_bands(spectrum, each) for each in losses)))
 
     def _add_on_working_grids(self, plan: _Family, steps: Steps | None) -> None:
@@ -165,7 +165,7 @@ class _Tuner:
         grids = self._working_grids[layout] = []
         if (modes := self._estimator.working_modes(layout)) is None:
             return
-        for loss in self._budget.for_bands(0.0, modes.measure.sensitivity):
+        for loss in self._budget.for_bands(0.0, modes.measure.sensitivity * modes.measure.damping):
             bands = spanning_bands(modes, loss)
             if bands is None or any(all(map(ge, known, bands)) for known in grids):
                 continue

@@ -90,13 +90,14 @@ class WorkingModes:
         band = np.ix_(*map(band_modes, plan.layout.working_qubits))
         modes = np.zeros(self.initial.values.shape, complex)
         modes[band] = self.evolved(plan) / self._rescaling[band]
-        state = self._proxy.restrict(np.fft.ifftn(modes, axes=self._grid, norm="ortho"))
+        state = self._proxy.restrict(np.fft.ifftn(modes, axes=self._grid, norm="ortho"), True)
         # What varies within the proxy's cells is taken to be as much as varies within their pairs.
-        miss = state - self.measure.true
+        miss = self.measure.domain(state) - self.measure.true
         detail = sum(_detail(miss, axis) for axis in self._joined)
-        sensitivity = self.measure.sensitivity
+        sensitivity, damping = self.measure.sensitivity, self.measure.damping
         seen = self.measure(state) * math.sqrt(1 + detail)
-        return Estimate(math.hypot(seen, self.initial.unseen * sensitivity), sensitivity)
+        unseen = self.initial.unseen * sensitivity * damping
+        return Estimate(math.hypot(seen, unseen), sensitivity, damping)
 
     def _spectrum(self, state: Array) -> Spectrum:
         modes = np.fft.fftn(self._proxy.extend(state), axes=self._grid, norm="ortho")
