@@ -25,6 +25,8 @@ from hypq.model.system import Integral, Mean, Model, Observable
 from hypq.observables import continuous
 from hypq.observables.values import GridState
 from hypq.observables.weights import averages
+from hypq.recovery.problem import recovery_of
+from hypq.recovery.readout import Readout
 from hypq.reference import Solution
 from hypq.selection.design import Design
 
@@ -148,7 +150,7 @@ class _Predictor:
         volume = math.prod(float(mesh.high - mesh.low) for mesh in meshes)
         kept = volume * sum(float(np.mean(abs(averages(each, few)) ** 2)) for each in dual)
         whole = abs(continuous.integral(self._model, continuous.squared_norm(dual)))
-        return error + math.sqrt(lost * abs(1 - kept / whole)) if whole else 0.0
+        return error + math.sqrt(lost * abs(1 - kept / whole)) if whole else error
 
     @cached_property
     def _emulated(self) -> GridState | None:
@@ -156,8 +158,11 @@ class _Predictor:
         if plan.layout.size > _EMULATED or emulation_work(plan) > _WORK:
             return None
         assert self._design.preparation is not None
-        end = emulate(plan, initial_state(self._model, self._encoding))
+        whole = emulate(plan, initial_state(self._model, self._encoding), padding=True)
+        end, norm = whole[tuple(map(slice, self._encoding.shape))], self._design.preparation.norm
         if self._model.obstacles:
             solid = union(obstacle.region for obstacle in self._model.obstacles)
             end = end * ~solid_cells(solid, self._encoding.meshes)[..., None]
-        return self._truth.state(self._encoding, end, self._design.preparation.norm)
+        recovery, state = recovery_of(self._model), self._truth.state(self._encoding, end, norm)
+        readout = Readout(recovery, self._encoding, float(self._model.time)) if recovery else None
+        return state.recovered(readout, whole / norm)

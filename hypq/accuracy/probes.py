@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from hypq.accuracy.truth import Truth
@@ -51,9 +52,10 @@ def reading(
     pairs = [[s.value(sharpest(s, blocks)) for s in (fine, coarse)] for blocks in (WIDE, NARROW)]
     true, rougher = min(pairs, key=lambda pair: abs(pair[0] - pair[1]))
     known = fine.encoding.meshes
-    typical = fine.change(sharpest(fine, NARROW), 1.0) / math.sqrt(
-        math.prod(m.cells for m in known)
-    )
+    narrow = sharpest(fine, NARROW)
+    evolved = fine.change(replace(narrow, recovered=()), 1.0)
+    typical = evolved / math.sqrt(math.prod(m.cells for m in known))
+    typical += _LEAST_PEAK * truth.recovered_scale(narrow)
     peak = max(fine.peak(probe), _LEAST_PEAK * typical)
     allowed = max(_BIAS * error, _ROUNDING) * peak
 

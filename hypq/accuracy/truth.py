@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from hypq.ir.layout import Layout
-from hypq.model.algebra import ONE
+from hypq.model.algebra import ONE, ZERO
 from hypq.model.averages import initial_state
 from hypq.model.encoding import Encoding, Mesh, coarsened
 from hypq.model.formula import Apply, Array, Formula, Table
@@ -19,9 +19,14 @@ from hypq.model.media.samples import Samples
 from hypq.model.realness import has_real_fields
 from hypq.model.system import Integral, Mean, Model, Observable, Share
 from hypq.observables import continuous
+from hypq.observables.integrals import state_weights
 from hypq.observables.reconstruction import can_reconstruct
 from hypq.observables.values import GridState, share_scale
 from hypq.observables.weights import volumes
+from hypq.recovery.cells import coarse_meshes
+from hypq.recovery.problem import recovery_of
+from hypq.recovery.readout import Readout
+from hypq.recovery.truth import UnsolvedError, true_displacements
 from hypq.reference import Solution, solve
 
 # The most amplitudes that finer cells may make.
@@ -59,7 +64,22 @@ class Truth:
             values = Samples(model.axes, [observable.quantity]).values(observable.quantity)
             return float(np.ptp(values.real))
         squares = continuous.integral(model, continuous.squared_norm(self.dual(observable)))
-        return math.sqrt(abs(squares)) * math.sqrt(self.energy) * model.gain
+        evolved = math.sqrt(abs(squares)) * math.sqrt(self.energy) * model.gain
+        return math.hypot(evolved, self.recovered_scale(observable))
+
+    def recovered_scale(self, integral: Integral) -> float:
+        """The most that a state of this energy adds to the integral by way of the displacements."""
+        if not integral.recovered:
+            return 0.0
+        alone = replace(integral, weights=(ZERO,) * len(integral.weights), smooth=None)
+        weights = state_weights(alone, self._coarse.encoding, self._coarse)
+        return float(np.linalg.norm(weights)) * math.sqrt(self.energy)
+
+    @cached_property
+    def _coarse(self) -> Readout:
+        recovery, meshes = recovery_of(self._model), coarse_meshes(self._encoding.meshes)
+        assert recovery is not None
+        return Readout(recovery, self.on(meshes), float(self._model.time))
 
     def dual(self, integral: Integral) -> list[Formula]:
         """The integral's weights on the state variables."""
@@ -91,7 +111,7 @@ class Truth:
         for parts in _REFINEMENTS:
             if self._size * parts ** len(self._encoding.meshes) <= _REFINED:
                 meshes = [_divided(mesh, parts) for mesh in self._encoding.meshes]
-                if (fields := self._true_fields(meshes, parts)) is not None:
+                if (fields := self._true_fields(meshes, self._solution, parts == 1)) is not None:
                     return meshes, fields
         return None
 
@@ -106,25 +126,38 @@ class Truth:
             axis = max(range(len(meshes)), key=lambda a: meshes[a].cells >> shifts[a])
             shifts[axis], size = shifts[axis] + 1, size // 2
         meshes = list(map(coarsened, meshes, shifts))
-        true = solve(self._model, [mesh.edges for mesh in meshes], quick=True)
-        return self._pair(meshes, true.fields) if isinstance(true, Solution) else []
+        fields = self._true_fields(meshes, None)
+        return [] if fields is None else self._pair(meshes, fields)
 
     def _pair(self, meshes: list[Mesh], fields: Array) -> list[GridState]:
         coarse = [coarsened(mesh, 1) for mesh in meshes]
         halved = _joined(meshes, fields, coarse)
         return [self._true_state(meshes, fields), self._true_state(coarse, halved)]
 
-    def _true_fields(self, meshes: list[Mesh], parts: int) -> Array | None:
-        edges = [mesh.edges for mesh in meshes]
-        if self._solution is not None:
-            return self._solution.fields if parts == 1 else self._solution.refined(edges)
-        true = solve(self._model, edges, quick=True)
-        return true.fields if isinstance(true, Solution) else None
+    def _true_fields(
+        self, meshes: list[Mesh], known: Solution | None, own: bool = False
+    ) -> Array | None:
+        """The evolved fields, then any observed displacements. `own` cells are the layout's."""
+        model, edges = self._model, [mesh.edges for mesh in meshes]
+        true = (
+            solve(model, edges, quick=True) if known is None else known if own else known.on(edges)
+        )
+        if not isinstance(true, Solution):
+            return None
+        if not any(isinstance(each, Integral) and each.recovered for each in model.observables):
+            return true.fields
+        try:
+            displacements = true_displacements(model, edges, true, quick=True, finer=own)
+        except UnsolvedError:
+            return None
+        return np.concatenate([true.fields, displacements], axis=-1)
 
     def _true_state(self, meshes: list[Mesh], fields: Array) -> GridState:
         encoding = self.on(meshes)
+        evolved, displacements = np.split(fields, [encoding.components], axis=-1)
         norm = float(np.linalg.norm(initial_state(self._model, encoding)))
-        return self.state(encoding, encoding.state_of(fields / self._model.gain), norm)
+        state = self.state(encoding, encoding.state_of(evolved / self._model.gain), norm)
+        return replace(state, displacements=displacements)
 
     def state(self, encoding: Encoding, state: Array, norm: float) -> GridState:
         return GridState(

@@ -17,6 +17,7 @@ from hypq.model.quadrature import UnresolvedError
 from hypq.model.system import Integral, Model, Observable, Share
 from hypq.observables import continuous
 from hypq.observables.weights import indicator
+from hypq.recovery.problem import recovery_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,11 @@ def _split(model: Model, parts: Parts) -> Split:
     crosses: list[Observable] = []
     for each in model.observables:
         if isinstance(each, Integral):
-            density = continuous.summed(continuous.scaled(parts.steady, each.weights))
+            terms = continuous.scaled(parts.steady, each.weights)
+            if each.recovered and (recovery := recovery_of(model)):
+                drifts = continuous.scaled(recovery.rates(parts.steady), each.recovered)
+                terms += [continuous.times(float(model.time), drift) for drift in drifts]
+            density = continuous.summed(terms)
             offsets[each.name] = gain * (
                 continuous.integral(model, density)
                 if each.point is None

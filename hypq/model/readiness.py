@@ -17,9 +17,6 @@ MAX_PERIODS = 10**7
 
 def check_ready(model: Model, needs_data: bool) -> None:
     _check_duration(model)
-    if model.reduction:
-        message = "equations of second order in time are not compiled yet"
-        raise refusal(model.places.equations, message, "add a field for the first derivative")
     if needs_data and model.initial is None:
         raise refusal(
             model.places.initial,

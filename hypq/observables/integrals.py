@@ -1,4 +1,4 @@
-"""An integral as weights on the cells, and as the state whose overlap with the circuit's gives it."""
+"""An integral as weights on the fields' cell averages, and as weights on the state."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def recovered_weights(integral: Integral, meshes: Sequence[Mesh]) -> Array:
 
 
 def state_weights(integral: Integral, encoding: Encoding, readout: Readout | None) -> Array:
-    """What multiplies the state. An integral of displacements reads the padding of open axes too."""
+    """What multiplies the state. For displacements, that includes the padding of open axes."""
     slope = evolved_weights(integral, encoding.meshes) @ np.linalg.inv(encoding.to_state)
     slope = np.broadcast_to(slope / encoding.weight_table(), encoding.shape)
     if not integral.recovered:

@@ -86,7 +86,12 @@ class GridState:
     def peak(self, probe: Integral) -> float:
         """The largest size, over the cells, of what the probe reads at its point."""
         weights = [evaluate(weight, ()) for weight in probe.weights]
-        return float(np.abs(self.fields @ np.array(weights)).max())
+        values = self.fields @ np.array(weights)
+        if probe.recovered:
+            values = values + self.displacements @ np.array(
+                [evaluate(w, ()) for w in probe.recovered]
+            )
+        return float(np.abs(values).max())
 
 
 def share_scale(share: Share, encoding: Encoding) -> float:

@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,8 @@ FORMAT = 3
 _LINE = re.compile(r"^[ \t]*// hypq:(.*)", re.MULTILINE)
 _MAX_AXES = 31
 _MAX_AXIS_QUBITS = 512
+# Kept outside the header, which must stay small and picklable.
+_readout = lru_cache(maxsize=1)(Readout)
 
 
 @dataclass(frozen=True)
@@ -91,9 +93,9 @@ class Header:
     interfaces: tuple[Formula, ...] = ()
     recovery: Recovery | None = None
 
-    @cached_property
+    @property
     def readout(self) -> Readout | None:
-        return self.recovery and Readout(self.recovery, self.encoding, self.time)
+        return None if self.recovery is None else _readout(self.recovery, self.encoding, self.time)
 
     @property
     def leaks(self) -> bool:

@@ -24,6 +24,7 @@ def store_recovery(recovery: Recovery, formulas: FormulaWriter) -> dict[str, Any
         return {
             "name": each.name,
             "velocity": int(each.velocity),
+            "rate": number(each.rate),
             "inertia": number(each.inertia),
             "initial": number(each.initial) if each.initial and initial else None,
         }
@@ -86,6 +87,7 @@ def _source(stored: Stored, evolved: int, formula: _Formulas) -> int | Displacem
         stored["velocity"].whole(0, evolved - 1),
         formula(stored["inertia"]),
         formula(stored["initial"]) if "initial" in stored else None,
+        formula(stored["rate"]),
     )
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +19,8 @@ from hypq.model.encoding import Mesh
 from hypq.model.formula import Apply, Array, Formula, Table, evaluate, is_switch, nodes
 from hypq.model.quadrature import UnresolvedError
 from hypq.recovery.problem import Ends
+
+_COARSE_QUBITS = 12
 
 
 class Cells:
@@ -97,3 +100,12 @@ class Cells:
 
 def padded_shape(meshes: Sequence[Mesh]) -> tuple[int, ...]:
     return tuple(1 << mesh.qubits if mesh.open else mesh.cells for mesh in meshes)
+
+
+def coarse_meshes(meshes: Sequence[Mesh]) -> tuple[Mesh, ...]:
+    """A few equal cells, with as large a share of padding: enough for the longest waves."""
+    shifts = (max(0, mesh.qubits - max(2, _COARSE_QUBITS // len(meshes))) for mesh in meshes)
+    return tuple(
+        replace(mesh, cells=max(1, mesh.cells >> shift), qubits=mesh.qubits - shift, stretched=None)
+        for mesh, shift in zip(meshes, shifts, strict=True)
+    )

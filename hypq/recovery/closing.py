@@ -12,7 +12,7 @@ import numpy as np
 from hypq.model.formula import Apply, Array, Constant, Coordinate, Formula, is_zero, nodes
 from hypq.model.media.factors import product
 from hypq.model.media.samples import Samples
-from hypq.model.system import Axis, Model
+from hypq.model.system import Axis, Displacement, Model
 
 # Beyond an end, a formula has the value that it has this share of the axis inside.
 _INSET = 1e-12
@@ -54,14 +54,7 @@ def closed(model: Model, edges: Sequence[Array]) -> Model:
     for (number, side), rows in reduction.held_at_ends.items():
         if "open" in (model.axes[number].ends or ()):
             held[number, -side] = rows
-    sources = (
-        each
-        if isinstance(each, int)
-        else replace(
-            each, inertia=continued(each.inertia), initial=each.initial and continued(each.initial)
-        )
-        for each in reduction.sources
-    )
+    sources = (s if isinstance(s, int) else continued.displacement(s) for s in reduction.sources)
     stresses = (replace(each, factor=continued(each.factor)) for each in reduction.stresses)
     return replace(
         model,
@@ -126,3 +119,7 @@ class _Continuation:
 
     def with_zeros(self, formula: Formula) -> Formula:
         return formula if is_zero(formula) else product([self(formula), *self._inside])
+
+    def displacement(self, own: Displacement) -> Displacement:
+        initial = own.initial and self(own.initial)
+        return replace(own, inertia=self(own.inertia), initial=initial, rate=self(own.rate))

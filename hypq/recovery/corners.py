@@ -40,7 +40,7 @@ class Corners:
 
         With no such axis it is the mean. It is of the function, or of its `derivative` on an axis.
         """
-        factors = []
+        factors: list[Any] = []
         for axis, (low, high) in enumerate(self._sides):
             if axis == derivative:
                 factors.append(diagonal(1 / self.widths[axis]) @ (high - low))

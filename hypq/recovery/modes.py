@@ -35,7 +35,7 @@ def mode_inverses(
 ) -> tuple[Array, Array]:
     """For each mode: the matrix from stresses to displacements, and those displacements' stresses.
 
-    The displacements are nearest the stresses in energy, and have no momentum where those allow any.
+    Those are the nearest in energy. A motion with no stress gets no momentum.
     """
     origin = [0.0] * len(recovery.ends)
     scales = np.array([evaluate(scale, origin) for scale in recovery.scales])

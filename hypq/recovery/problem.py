@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from hypq.diagnostics import Span, refusal
+from hypq.model.algebra import apply
 from hypq.model.formula import Array, Formula, evaluate
 from hypq.model.system import Displacement, Model, Stress
 
@@ -53,10 +55,6 @@ class Recovery:
         return sorted({stress.component for stress in self.stresses})
 
     @property
-    def velocities(self) -> list[int]:
-        return [each.velocity for each in self.displacements]
-
-    @property
     def closed_ends(self) -> list[tuple[Held, Held] | None]:
         """The ends of the padded axes. Padding ends in a copy of the wall, or is periodic."""
         walls = ([end for end in ends or () if end is not None] for ends in self.ends)
@@ -67,6 +65,10 @@ class Recovery:
         inertias = (each.inertia for each in self.displacements)
         formulas = (*self.scales, *inertias, *(stress.factor for stress in self.stresses))
         return not self.bodies and not any(formula.axes for formula in formulas)
+
+    def rates(self, evolved: Sequence[Formula]) -> list[Formula]:
+        """The displacements' rates of change, given the evolved fields."""
+        return [apply("mul", each.rate, evolved[each.velocity]) for each in self.displacements]
 
     def declared(self, evolved: Array, displacements: Array) -> Array:
         """The declared scalars, from arrays whose last index is the component."""
@@ -116,7 +118,7 @@ def _held(rows: Array, span: Span) -> Held:
     if not np.allclose(projector, np.diag(held)):
         raise refusal(
             span,
-            "a surface here holds a mix of the fields still, and hypq cannot recover them from that",
+            "a surface here holds a mix of the fields still, which hypq cannot decode",
             "hold whole components, as in `u[0] = 0`, or declare the mix as a field of its own",
         )
     return tuple(held.tolist())

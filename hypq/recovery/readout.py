@@ -100,9 +100,12 @@ class Readout:
         recovery, cells = self.recovery, self._cells
         if recovery.initial is None:
             return self.start
-        first = cells.padded(self._averages(recovery.initial))
-        drift = self._integrator.rigid(first[..., recovery.velocities]) * self._time
-        held = self._integrator.integrate(first[..., recovery.rows])
+        rates, stresses = (
+            recovery.rates(recovery.initial),
+            [recovery.initial[k] for k in recovery.rows],
+        )
+        drift = self._integrator.rigid(cells.padded(self._averages(rates))) * self._time
+        held = self._integrator.integrate(cells.padded(self._averages(stresses)))
         return np.asarray(self.start + cells.domain(drift - held))
 
     @cached_property

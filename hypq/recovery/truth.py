@@ -34,7 +34,7 @@ def true_displacements(
     aim: float | None = None,
     finer: bool = True,
 ) -> Array:
-    """The averages between `edges`. The model's `solution` is used if it has resolved enough.
+    """The averages between `edges`. The `solution` between them saves a solve, if it can.
 
     Without `finer`, the edges are fine enough as they are. `quick` and `aim` are those of `solve`.
     """
@@ -50,7 +50,7 @@ def true_displacements(
     ]
     if any(map(any, added)):
         model, solution = closed(model, wide), None
-    true = (solution and solution.on(fine)) or solve(model, fine, quick, aim)
+    true = (solution.on(fine) if solution and finer else solution) or solve(model, fine, quick, aim)
     if not isinstance(true, Solution):
         raise UnsolvedError(true.reason)
     recovery = recovery_of(model)

@@ -11,6 +11,7 @@ import numpy as np
 
 from hypq.background.split import Background, cross_name
 from hypq.model.averages import cell_averages
+from hypq.model.formula import Array, Formula
 from hypq.model.system import Integral, Mean
 from hypq.observables.values import GridState
 from hypq.qasm.header import Header
@@ -30,12 +31,14 @@ def whole_snapshot(
 ) -> Snapshot:
     """`grid` holds the wave, of whose energy the share `escaped` has left."""
     header, encoding = wave.header, wave.header.encoding
-    steady = cell_averages(background.fields, [mesh.edges for mesh in encoding.meshes])
-    steady = outside_obstacles(steady, header)
-    steady = header.gain * (steady.real if header.real else steady)
-    fields, moved = grid.fields + steady, grid.displacements
-    if header.recovery is not None:
-        moved = moved + header.time * steady[..., header.recovery.velocities]
+
+    def steady(formulas: Sequence[Formula]) -> Array:
+        values = cell_averages(formulas, [mesh.edges for mesh in encoding.meshes])
+        return header.gain * outside_obstacles(values.real if header.real else values, header)
+
+    fields, moved = grid.fields + steady(background.fields), grid.displacements
+    if header.recovery is not None and moved is not None:
+        moved = moved + header.time * steady(header.recovery.rates(background.fields))
     state = encoding.state_of(fields) / ((header.norm or 1.0) * header.gain)
     # Energy is conserved, so this is the initial energy on these cells.
     initial = float(np.linalg.norm(state)) ** 2 + escaped

@@ -104,10 +104,10 @@ def _from_state(header: Header, amplitudes: Array) -> Decoded:
             )
     grid = GridState(encoding, state, header.norm or 1.0, header.gain, header.real)
     grid = grid.recovered(header.readout, amplitudes)
-    fields = declared_fields(grid.fields, grid.displacements, header)
+    declared = declared_fields(grid.fields, grid.displacements, header)
     density = energy_density(state, encoding) * header.gain**2
-    check_range(*fields.values(), density)
-    end = Snapshot(header, encoding.meshes, fields, density)
+    check_range(*declared.values(), density)
+    end = Snapshot(header, encoding.meshes, declared, density)
     if header.background is not None:
         end = whole_snapshot(end, header.background, grid, escaped)
     values = {each.name: Estimate(grid.value(each)) for each in header.observables}

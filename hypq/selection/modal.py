@@ -46,7 +46,9 @@ class DataModes:
         )
         self._initial = grid[index]
         self._layout, recovery = spectrum.layout, recovery_of(model)
-        self._declared = declared = recovery and DeclaredModes(model, recovery, spectrum.layout)
+        self._declared = declared = (
+            DeclaredModes(model, recovery, self._layout) if recovery else None
+        )
         self._units = np.linalg.inv(model.system.to_state).T
         self._true, first, last = self._evolved(spectrum, index, power.shape)
         # The static part of a displacement is exact, so only its change can err.

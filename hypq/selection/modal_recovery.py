@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from hypq.ir.layout import Layout
 from hypq.model.averages import cell_averages
-from hypq.model.encoding import Encoding, Mesh
+from hypq.model.encoding import Encoding
 from hypq.model.formula import Array
 from hypq.model.system import Model
+from hypq.recovery.cells import coarse_meshes
 from hypq.recovery.modes import mode_inverses
 from hypq.recovery.problem import Recovery
 from hypq.recovery.readout import Readout
 from hypq.recovery.truth import true_declared
 from hypq.reference import Solution, solve
-
-_COARSE_CELLS = 1 << 12
 
 
 class DeclaredModes:
@@ -28,9 +26,8 @@ class DeclaredModes:
     """
 
     def __init__(self, model: Model, recovery: Recovery, layout: Layout) -> None:
-        self._model, self._recovery, meshes = model, recovery, layout.encoding.meshes
-        qubits = max(2, (_COARSE_CELLS.bit_length() - 1) // len(meshes))
-        coarse = Encoding(tuple(_coarse(mesh, qubits) for mesh in meshes), model.system.to_state)
+        self._model, self._recovery = model, recovery
+        coarse = Encoding(coarse_meshes(layout.encoding.meshes), model.system.to_state)
         self._edges = [mesh.edges for mesh in coarse.meshes]
         self._readout = Readout(recovery, coarse, float(model.time))
         self._scale = math.sqrt(math.prod(layout.encoding.shape) / math.prod(coarse.shape))
@@ -67,8 +64,3 @@ class DeclaredModes:
 
     def _size(self, values: Array) -> float:
         return self._scale * float(np.linalg.norm(values))
-
-
-def _coarse(mesh: Mesh, qubits: int) -> Mesh:
-    shift = max(0, mesh.qubits - qubits)
-    return replace(mesh, cells=max(1, mesh.cells >> shift), qubits=mesh.qubits - shift)
