@@ -2,5 +2,5 @@
 
 import runpy
 
-for name in ("gates", "accuracy", "media", "speed", "editor"):
+for name in ("gates", "accuracy", "media", "speed", "sweeps", "editor"):
     runpy.run_module(f"benchmarks.{name}", run_name="__main__")

@@ -20,6 +20,7 @@ class Run(NamedTuple):
     seconds: float
     megabytes: float
     output: str
+    cpu_seconds: float
 
 
 def timed(*command: object, repeats: int = 1) -> Run:
@@ -36,7 +37,8 @@ def timed(*command: object, repeats: int = 1) -> Run:
         if status:
             raise SystemExit(f"failed: {' '.join(map(str, command))}")
         peak = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-        runs.append(Run(time.perf_counter() - started, peak, output))
+        cpu = usage.ru_utime + usage.ru_stime
+        runs.append(Run(time.perf_counter() - started, peak, output, cpu))
     return runs[0]._replace(seconds=statistics.median(run.seconds for run in runs))
 
 

@@ -32,6 +32,8 @@ from hypq.syntax.source import read_source
 if TYPE_CHECKING:
     import qiskit
 
+    from hypq.reports.verdict import Verdict
+
 __all__ = ["Estimate", "Program", "Resources", "Result", "compile", "compile_source", "decode"]
 
 _Subject = TypeVar("_Subject", "Program", Result)
@@ -116,6 +118,19 @@ class Program:
         result = with_warnings(devices.collect(job), routing.warnings)
         notes = (*routing.warnings, *result.notes, *job.notes)
         return _warned(with_model(replace(result, notes=notes), self._compilation))
+
+    def verify(self) -> Verdict:
+        """Runs the text, and compares it with the classical scheme and the true solution."""
+        from hypq.reports.verdict import Verdict
+
+        return Verdict(self._compilation, self.qasm)
+
+    def explain(self) -> str:
+        """The matrices, speeds, schedule and layout, what was chosen, and where the gates go."""
+        from hypq.reports.explanation import explanation
+
+        sections = explanation(self._compilation).items()
+        return "\n\n".join("\n  ".join([title.capitalize(), *lines]) for title, lines in sections)
 
     def __repr__(self) -> str:
         return plain_table(*self._table())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import pickle
-from collections import OrderedDict
+from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -25,6 +25,7 @@ class Memo:
     def __init__(self) -> None:
         self._answers: OrderedDict[object, tuple[object, int]] = OrderedDict()
         self._bytes = 0
+        self.passed: defaultdict[object, set[Any]] = defaultdict(set)
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
@@ -65,6 +66,12 @@ def reusable(function: Callable[_P, _T]) -> Callable[_P, _T]:
         return memo.answer(key, lambda: function(*args, **kwargs))
 
     return remembering
+
+
+def already_passed(check: object) -> set[Any]:
+    """What has passed a check under the `Memo` in use, for the check to skip and to add to."""
+    memo = _memo.get()
+    return set() if memo is None else memo.passed[check]
 
 
 def _pickled(value: Any) -> bytes | None:

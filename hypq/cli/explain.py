@@ -23,16 +23,15 @@ def command(
 ) -> None:
     """Show the matrices, speeds, schedule and layout, what was chosen, and where the gates go."""
     from hypq.plots import PICTURES
+    from hypq.program import Program
     from hypq.reports.explanation import explanation
 
     check_output(draw, [model], PICTURES)
     compilation = compile_file(model, options, defines)
-    sections = explanation(compilation)
     if as_json:
-        print_json(sections)
+        print_json(explanation(compilation))
     else:
-        blocks = ("\n  ".join([title.capitalize(), *lines]) for title, lines in sections.items())
-        click.echo("\n\n".join(blocks))
+        click.echo(Program(compilation).explain())
     if draw:
         from hypq.plots.figures import save_figure
         from hypq.reports import drawing

@@ -8,7 +8,7 @@ import click
 
 from hypq.cli.flags import PATH, compile_flags, json_flag
 from hypq.cli.inputs import compile_file
-from hypq.cli.output import print_json, print_rows
+from hypq.cli.output import print_json
 from hypq.cli.tables import check_sweep_outputs, show_sweep, sweep_outputs
 from hypq.diagnostics import OptionError
 from hypq.options import Options
@@ -45,7 +45,7 @@ def command(
         raise OptionError("--sweep compiles its own circuits; drop the .qasm file")
     from hypq.qasm.text import read_text
     from hypq.reports.accuracy import accuracy_table
-    from hypq.reports.verification import verify
+    from hypq.reports.verdict import Verdict
 
     compilation = compile_file(model, options, defines)
     name = compilation.model.name
@@ -60,13 +60,12 @@ def command(
             save_figure(accuracy_chart(table, name), plot)
     else:
         with working("verifying") as advance:
-            found = verify(compilation, read_text(qasm) if qasm else compilation.qasm, advance)
+            found = Verdict(compilation, read_text(qasm) if qasm else compilation.qasm, advance)
         failures = found.failures
-        verdict = found.verdict(compilation.options.tolerance, len(compilation.header.warnings))
         if as_json:
-            print_json({**{key: getattr(found, key) for key in _KEYS}, "verdict": verdict})
+            print_json({key: getattr(found, key) for key in (*_KEYS, "verdict")})
         else:
-            print_rows(f"{name}: {verdict}", found.rows())
+            click.echo(repr(found))
     for failure in failures:
         click.echo(f"error: {failure}", err=True)
     if failures:

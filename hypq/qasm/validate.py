@@ -9,15 +9,21 @@ from hypq.options import Options
 from hypq.qasm.dialects import DIALECTS
 from hypq.qasm.read import read_listing
 from hypq.qasm.text import COMMENT, QasmError, statements
+from hypq.reuse import already_passed
 
 _DIGITS = re.compile(r"[0-9]+")
+# Whether a statement is in a block, and its text with every number as 0.
+_Shape = tuple[bool, str]
 
 
 def validate(text: str, options: Options) -> None:
     """Raises a HypqError unless the text is sound OpenQASM in the form that the options ask for."""
     dialect = DIALECTS[options.target]
-    sample = _one_of_each_shape(text)
-    _parse(sample)
+    shapes: set[_Shape] = set()
+    sample, parsed = _one_of_each_shape(text, shapes), already_passed(_parse)
+    if not shapes <= parsed:
+        _parse(_one_of_each_shape(text, set(parsed)) if parsed else sample)
+        parsed |= shapes
     listing = read_listing(text, dialect)
     preamble = [code for _, code in sample if code.startswith(("OPENQASM", "include "))]
     expected = dialect.preamble if options.gate is None else []
@@ -35,13 +41,13 @@ def validate(text: str, options: Options) -> None:
                 raise QasmError(line, f"the {options.target} target has no gate definitions")
 
 
-def _one_of_each_shape(text: str) -> list[tuple[int, str]]:
+def _one_of_each_shape(text: str, seen: set[_Shape]) -> list[tuple[int, str]]:
     """The text, by line, without the statements that differ from an earlier one only in digits.
 
     Digits cannot change a token's kind in anything that `read_listing` accepts, so the whole text
     parses if this does. The reference parser reads a few thousand statements a second at best.
+    The shapes in `seen` are left out too, and the text's own are added to it.
     """
-    seen: set[tuple[bool, str]] = set()
     kept: list[tuple[int, str]] = []
     # For each open block: where its head is in `kept`, and whether that head is new.
     blocks: list[tuple[int, bool]] = []

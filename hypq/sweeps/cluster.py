@@ -19,9 +19,7 @@ def on_cluster(
     try:
         from distributed import Client
     except ImportError:
-        raise HypqError(
-            "--scheduler needs Dask; install it with `pip install 'hypq[dask]'`"
-        ) from None
+        raise HypqError("--scheduler needs Dask; install the extra hypq[dask]") from None
     # Dask logs tracebacks of the failures that it also raises, and those are reported here.
     logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
     warnings.filterwarnings("ignore", "Sending large graph")

@@ -86,10 +86,7 @@ class Outcomes(Generic[Found]):
             where = f"at {self._listed(list(group))}"
         else:
             return first
-        text = f"{_text(first)} ({where})"
-        if isinstance(first, str):
-            return text
-        return replace(first, message=text)
+        return _with_text(first, f"{_text(first)} ({where})")
 
     def _listed(self, places: Sequence[int]) -> str:
         labels = (self.labels[place] for place in places)
@@ -101,6 +98,12 @@ class Outcomes(Generic[Found]):
 
 def _text(remark: Diagnostic | str) -> str:
     return remark if isinstance(remark, str) else remark.message
+
+
+def _with_text(remark: _Remark, text: str) -> _Remark:
+    if isinstance(remark, Diagnostic):
+        return replace(remark, message=text)
+    return text
 
 
 def collect(runner: Runner[Found], study: Study[Found], values: Sequence[Value]) -> Outcomes[Found]:

@@ -64,7 +64,6 @@ class Fit(NamedTuple):
         return builder.gate("disentangle")
 
 
-@reusable
 def fit(columns: Array, count: int, starts: int, hopeless: float) -> Fit:
     """The best circuit found with `count` CZ, for orthogonal columns whose norms are their weights.
 
@@ -143,6 +142,7 @@ def _generators(width: int, real: bool) -> Array:
     return np.array([*placed, 0 * placed[0]])
 
 
+@reusable
 def _descend(
     layouts: Layouts, angles: Array, columns: Array, steps: int, free: Array | None = None
 ) -> Fit:
