@@ -70,7 +70,7 @@ def _failure(error: Exception) -> HypqError:
     if isinstance(error, BrokenExecutor) or kind == "KilledWorker":
         return WorkerLostError()
     if isinstance(error, CancelledError):
-        return HypqError("the executor cancelled the run, or was shut down")
+        return HypqError("the run was cancelled: the executor was shut down, or its scheduler lost")
     advice = f"; install hypq {VERSION} on every worker" * isinstance(error, ImportError)
     return HypqError(f"the executor failed: {kind}: {error}{advice}")
 
