@@ -66,6 +66,15 @@ class Residuals:
             outside = self._values([flow.speed], points) * self._slope(field, [ONE], flow.axis)
             rate += (outside + self._slope(field, [flow.speed], flow.axis)) @ flow.matrix.T / 2
         state, rate = (np.where(self._is_free, each, 0) for each in (state, rate))
+        for term in model.system.dispersion:
+            # Differences of high order are too rough, so only what is constant counts as steady.
+            along = np.flatnonzero(term.powers).tolist()
+            ends = [end for axis in along for end in model.axes[axis].ends or ()]
+            odd = np.any([np.less(end.signs, 0) for end in ends if isinstance(end, Wall)], axis=0)
+            moving = odd | (not formula.axes.isdisjoint(along))
+            defects.append(
+                state * moving @ term.matrix.T / math.prod(map(pow, self._steps, term.powers))
+            )
         rows = np.concatenate([each.ravel() for each in (rate, *defects)])
         return state.ravel() * self._scale, rows * self._scale
 

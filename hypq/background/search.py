@@ -173,5 +173,9 @@ def _crossing_time(model: Model) -> float:
     for flow in model.system.flows:
         axis = model.axes[flow.axis]
         rates.append(float(abs(evaluate(flow.speed, points)).max()) / float(axis.high - axis.low))
+    lengths = [float(axis.high - axis.low) for axis in model.axes]
+    for term in model.system.dispersion:
+        size = math.prod(map(pow, lengths, term.powers))
+        rates.append(float(np.linalg.norm(term.matrix, 2)) / size)
     sources = [float(np.linalg.norm(each.matrix, 2)) for each in model.system.couplings]
     return 1 / (max(rates) or max(sources, default=0) or 1)

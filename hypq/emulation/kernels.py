@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple, assert_never
 
@@ -21,6 +21,7 @@ from hypq.ir.operations import (
     Shift,
 )
 from hypq.ir.profiles import profile_values
+from hypq.model.dispersion.harmonics import monomial
 from hypq.model.formula import Array
 
 Action = Callable[[Array], Array]
@@ -52,6 +53,9 @@ def kernel(op: Operation, layout: Layout) -> Kernel:
                 return Kernel(partial(_rolling, op), partial(_shift_change, op, layout), 0.5)
             action = partial(_shifting, op, layout)
             return Kernel(action, partial(_shift_change, op, layout), _TRANSFORM_PASSES)
+        case Phase() if op.powers:
+            change = partial(_dispersion_change, op, layout)
+            return Kernel(partial(_dispersing, op, layout), change, _TRANSFORM_PASSES)
         case Phase():
             radians = np.array(op.amounts, float)[list(op.basis.spaces), None]
             change = partial(_constant_change, op, layout, radians)
@@ -95,6 +99,15 @@ def _shift_radians(op: Shift, layout: Layout, modes: Array) -> Array:
     return np.asarray(2 * np.pi * np.outer(fractions[list(op.basis.spaces)], modes))
 
 
+def _dispersion_change(op: Phase, layout: Layout, modes: Array) -> Array:
+    return _change(op, layout, _dispersion_radians(op, modes))
+
+
+def _dispersion_radians(op: Phase, modes: Iterable[Array]) -> Array:
+    amounts = np.array(op.amounts, float)[list(op.basis.spaces)]
+    return np.asarray(np.multiply.outer(amounts, monomial(modes, op.powers)))
+
+
 def _propagator_change(op: Propagator, modes: Array) -> Array:
     return np.asarray((op.unitaries(modes) - np.eye(len(op.constant))).transpose(1, 2, 0))
 
@@ -122,6 +135,12 @@ def _shifting(op: Shift, layout: Layout) -> Action:
         radians = radians * profile_values(op.profile, op.odd, layout)
     phases = np.exp(-1j * radians)
     return lambda state: np.fft.ifft(np.fft.fft(state, axis=along) * phases, axis=along)
+
+
+def _dispersing(op: Phase, layout: Layout) -> Action:
+    along = [1 + axis for axis in op.disperses_along]
+    phases = np.exp(-1j * _dispersion_radians(op, np.ix_(*map(mode_numbers, layout.working_shape))))
+    return lambda state: np.fft.ifftn(np.fft.fftn(state, axes=along) * phases, axes=along)
 
 
 def _propagating(op: Propagator, layout: Layout) -> Action:

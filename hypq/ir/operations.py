@@ -16,6 +16,7 @@ import numpy as np
 from hypq.ir.profiles import Profile
 from hypq.ir.regions import Region
 from hypq.ir.tables import PiecewiseTable
+from hypq.model.dispersion.harmonics import monomial
 from hypq.model.formula import Array
 
 # One exact number for each eigenspace of a basis.
@@ -77,6 +78,8 @@ class Phase:
 
     Without a profile, f is 1. In a wall's image it acts as its own mirror image, which is another
     matrix on the `asymmetric` axes. f changes sign in the reversed images of the `odd` axes.
+
+    With `powers` and no profile it is *dispersion*: f is Π_a k_a^powers[a] on Fourier mode k.
     """
 
     basis: Basis
@@ -84,6 +87,11 @@ class Phase:
     profile: Profile | None = None
     asymmetric: frozenset[int] = frozenset()
     odd: frozenset[int] = frozenset()
+    powers: tuple[int, ...] = ()
+
+    @property
+    def disperses_along(self) -> tuple[int, ...]:
+        return tuple(axis for axis, power in enumerate(self.powers) if power)
 
     @property
     def varies_along(self) -> frozenset[int]:
@@ -98,7 +106,7 @@ class Phase:
 
     @cached_property
     def _hash(self) -> int:
-        return hash((self.basis, self.amounts, self.profile))
+        return hash((self.basis, self.amounts, self.profile, self.powers))
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,17 +187,21 @@ class Bounce:
 class Propagator:
     """Applies exp(-i·(Σ_a k_a·slopes[a] + constant)) to the components of Fourier mode k.
 
+    Each of `dispersion` has powers and a matrix, and adds matrix·Π_a k_a^powers[a] to the sum.
     It is a multiplexed unitary, so it can be lowered only on bands.
     """
 
     slopes: tuple[Array, ...]
     constant: Array
+    dispersion: tuple[tuple[tuple[int, ...], Array], ...] = ()
     basis: ClassVar[None] = None
     varies_along: ClassVar[frozenset[int]] = frozenset()
 
     def unitaries(self, modes: Array) -> Array:
         """The matrix for each column of mode numbers, shaped (modes, m, m)."""
         exponents = np.tensordot(modes.T.astype(float), np.array(self.slopes), 1) + self.constant
+        for powers, matrix in self.dispersion:
+            exponents = exponents + np.multiply.outer(monomial(modes, powers), matrix)
         angles, vectors = np.linalg.eigh(exponents if exponents.imag.any() else exponents.real)
         turned = vectors * np.exp(-1j * angles)[:, None, :]
         return np.asarray(turned @ vectors.conj().transpose(0, 2, 1))

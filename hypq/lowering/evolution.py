@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hypq.circuit.builder import Builder
 from hypq.circuit.gates import Gate
-from hypq.ir.operations import Shift
+from hypq.ir.operations import Phase, Shift
 from hypq.ir.plan import Plan
 from hypq.lowering.bands import enter_band, interpolation, kept_rotations, widen
 from hypq.lowering.frames import Framing, Pattern
@@ -51,6 +51,8 @@ def _usages(plan: Plan, framing: Framing) -> list[Usage]:
             sheared.add(op.axis)
         elif isinstance(op, Shift) and any(op.amounts):
             patterns[op.axis][framing.pattern(op)] += count
+        elif isinstance(op, Phase) and any(op.amounts):
+            sheared.update(op.disperses_along)
         for axis in op.varies_along:
             interruptions[axis] += count
     comp = plan.layout.label_qubits

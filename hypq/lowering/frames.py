@@ -6,6 +6,7 @@ the phases and rotations of the whole run are cheap.
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
@@ -105,6 +106,8 @@ class Framing:
         for op in sorted(free, key=lambda op: op.axis if isinstance(op, Shift) else len(qubits)):
             each = rotation * (qubits[op.axis] + 1 if isinstance(op, Shift) else 1)
             each *= len(op.profile.masks) if isinstance(op.profile, Series) else 1
+            if isinstance(op, Phase) and op.powers:
+                each *= math.prod(map(math.comb, (n + 1 for n in qubits), op.powers)) or 1
             loads.setdefault(op.basis, Counter())[op.amounts] += plan.uses[op] * each
         return loads
 

@@ -40,5 +40,7 @@ def _needs(op: Operation, axes: int) -> Bases:
         return {}
     if isinstance(op, Propagator):
         return dict.fromkeys(range(axes), True)
+    if isinstance(op, Phase) and op.powers:
+        return dict.fromkeys(op.disperses_along, True)
     positions = dict.fromkeys(op.varies_along, False)
     return positions | {op.axis: True} if isinstance(op, Shift) else positions

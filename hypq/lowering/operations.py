@@ -25,6 +25,7 @@ from hypq.ir.operations import (
 )
 from hypq.ir.plan import Plan
 from hypq.ir.traversal import repeats
+from hypq.lowering.dispersion import dispersion_gate
 from hypq.lowering.frames import Framing
 from hypq.lowering.mixed_bases import Bases, MixedBases
 from hypq.lowering.paper import paper_event
@@ -125,6 +126,8 @@ class Body:
             case Shift() if op.profile is None:
                 gate = self._shifts[op.axis].gates[self._framing.pattern(op)]
                 return gate, [*self._shifted[op.axis], *wiring.comp]
+            case Phase() if op.powers:
+                return dispersion_gate(op, self._framing.pattern(op), wiring, request), everything
             case Phase() if op.profile is None and not op.asymmetric:
                 terms = walsh_terms(self._framing.pattern(op))
                 return component_phases(terms, len(wiring.comp)), wiring.comp

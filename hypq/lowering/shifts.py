@@ -45,7 +45,7 @@ class Usage:
     """How often each pattern of shifts, one amount a label, runs on an axis.
 
     `interruptions` counts the operations that need the axis's positions in between. A `sheared`
-    axis needs all its Fourier modes.
+    axis needs all its Fourier modes, as does one with dispersion.
     """
 
     period: int

@@ -9,7 +9,7 @@ from hypq.circuit.builder import Builder
 from hypq.diagnostics import refusal
 from hypq.ir.layout import Layout
 from hypq.ir.operations import Phase, Shift
-from hypq.ir.profiles import Series, walsh_series
+from hypq.ir.profiles import BandLimited, Series, walsh_series
 from hypq.lowering.frames import Pattern
 from hypq.lowering.request import Request
 from hypq.lowering.wiring import Wiring
@@ -47,8 +47,9 @@ def varying_phase(
         series = walsh_series(op.profile, op.odd, layout)
         gate, error = series_phase(series, registers, angles, factor, wiring.comp), 0.0
     else:
+        formula = op.profile.formula if isinstance(op.profile, BandLimited) else op.profile
         gate, error = profile_phase(
-            op.profile, layout.axes, angles, request.budget, request.objective, request.span, factor
+            formula, layout.axes, angles, request.budget, request.objective, request.span, factor
         )
     return ProfilePhase(replace(gate, name=name, note=note), error)
 

@@ -14,6 +14,7 @@ from hypq.diagnostics import Diagnostic
 from hypq.ir.layout import Layout
 from hypq.ir.operations import Phase, Propagator, Repeat, Shift
 from hypq.ir.plan import Plan
+from hypq.methods.dispersion import mode_unit, potential
 from hypq.methods.displacements import displacements
 from hypq.methods.extension import extended_layout
 from hypq.methods.generators import Structure, analyse_structure, paper_structure
@@ -51,6 +52,7 @@ class Problem:
             f"along {axis.mesh.name}, the waves should move "
             f"{', '.join(f'{float(cells):.12g}' for cells in shift.amounts)} cells"
             for axis, shift in zip(self.layout.axes, self.shifts, strict=True)
+            if any(shift.amounts) or not any(each.powers for each in self.structure.generators)
         )
 
     @cached_property
@@ -65,8 +67,16 @@ class Problem:
             2 * np.pi * float(self.time / (width * axis.period)) * matrix
             for axis, width, matrix in zip(self.layout.axes, self.widths, matrices, strict=False)
         )
-        constant = float(self.time) * sum(matrices[len(slopes) :], np.zeros_like(matrices[0]))
-        return Plan("fast-forward", self.layout, Repeat((Propagator(slopes, constant),)))
+        rest = self.structure.generators[len(slopes) :]
+        sources = (each.matrix for each in rest if not each.powers)
+        constant = float(self.time) * sum(sources, np.zeros_like(matrices[0]))
+        dispersion = tuple(
+            (each.powers, float(self.time * mode_unit(self.layout, each.powers)) * each.matrix)
+            for each in rest
+            if each.powers
+        )
+        propagator = Propagator(slopes, constant, dispersion)
+        return Plan("fast-forward", self.layout, Repeat((propagator,)))
 
 
 @lru_cache(maxsize=1)
@@ -113,6 +123,7 @@ def _posed(model: Model, encoding: Encoding, widths: Sequence[Fraction], paper: 
     for source, (basis, rates) in list(zip(structure.generators, spectra, strict=True))[
         len(moves) :
     ]:
-        radians = tuple(Fraction(rate) * time for rate in rates)
-        terms.append(Phase(basis, radians, source.profile, source.asymmetric))
+        radians = tuple(Fraction(rate) * time * mode_unit(layout, source.powers) for rate in rates)
+        profile = potential(system, source.profile)
+        terms.append(Phase(basis, radians, profile, source.asymmetric, powers=source.powers))
     return Problem(layout, tuple(widths), time, structure, tuple(terms))

@@ -23,7 +23,7 @@ Clashes = set[tuple[int, int]]
 
 @dataclass(frozen=True, eq=False)
 class Generator:
-    """An axis's matrix, or a source's. Generators are numbered axes first.
+    """An axis's matrix, that of dispersion with `powers`, or a source's, numbered in that order.
 
     A source is `asymmetric` on the axes in whose mirror images its matrix changes.
     """
@@ -32,6 +32,7 @@ class Generator:
     axis: int | None = None
     profile: Formula | None = None
     asymmetric: frozenset[int] = frozenset()
+    powers: tuple[int, ...] = ()
 
     @property
     def varies_along(self) -> frozenset[int]:
@@ -86,6 +87,7 @@ def paper_structure(system: System, axes: Sequence[Extension]) -> Structure:
 
 def _generators(system: System, axes: Sequence[Extension]) -> tuple[Generator, ...]:
     found = [Generator(matrix, axis) for axis, matrix in enumerate(system.matrices)]
+    found += [Generator(each.matrix, powers=each.powers) for each in system.dispersion]
     for coupling in system.couplings:
         matrix = coupling.matrix
         asymmetric = frozenset(
@@ -105,6 +107,8 @@ def commute(a: Array, b: Array) -> bool:
 
 def _commute(a: Generator, b: Generator) -> bool:
     if a.axis in b.varies_along and a.matrix.any():
+        return False
+    if a.powers and any(a.powers[axis] for axis in b.varies_along):
         return False
     if a.axis is None and (a.asymmetric or b.asymmetric):
         return False

@@ -16,8 +16,8 @@ DEFAULT_TOLERANCE = 1e-2
 
 # In order of preference, which also breaks ties in cost.
 METHODS = [
-    Method("spectral", spectral.schemes, frozenset({"flows"})),
-    Method("auto", fast_forward.schemes),
+    Method("spectral", spectral.schemes, frozenset({"dispersion", "flows"})),
+    Method("auto", fast_forward.schemes, frozenset({"dispersion"})),
     Method("reservoir", reservoir.schemes),
     Method("reservoir", layers.schemes, frozenset({"poles"})),
     Method("walk", walk.schemes, frozenset({"surfaces"})),
@@ -25,6 +25,7 @@ METHODS = [
 ]
 
 _NAMES = {
+    "dispersion": "dispersion, from a derivative of higher order",
     "flows": "a flow that varies",
     "poles": "an axis that includes r = 0",
     "surfaces": "an obstacle, or a wall that is no mirror",
@@ -83,6 +84,7 @@ def _features(model: Model) -> dict[Feature, Span]:
     walls = [a.span for a in model.axes if any(isinstance(end, Surface) for end in a.ends or ())]
     places: dict[Feature, list[Span]] = {
         "flows": [flow.span for flow in model.system.flows],
+        "dispersion": [term.span for term in model.system.dispersion],
         "poles": [model.axes[pole.axis].span for pole in model.medium.poles],
         "surfaces": [*(obstacle.span for obstacle in model.obstacles), *walls],
     }

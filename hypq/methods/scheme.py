@@ -12,7 +12,7 @@ from hypq.model.system import Model
 from hypq.options import Options
 
 # What a model may have that not every method can solve.
-Feature = Literal["flows", "poles", "surfaces"]
+Feature = Literal["dispersion", "flows", "poles", "surfaces"]
 
 
 class Steps(NamedTuple):

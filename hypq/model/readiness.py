@@ -41,7 +41,14 @@ def _check_duration(model: Model) -> None:
         axis, speed = model.axes[flow.axis], abs(evaluate(flow.speed, points)).max()
         what = f"the flow crosses the {axis.name} axis"
         cycles.append((speed * flow.matrix, float(axis.high - axis.low), what))
-    cycles += [(c.matrix, 2 * math.pi, "a source turns the fields") for c in model.system.couplings]
+    for source in model.system.couplings:
+        # In SI units, a potential's matrix and its profile may be of very different sizes.
+        size = 1.0 if source.profile is None else abs(evaluate(source.profile, points)).max()
+        cycles.append((min(size, 1.0) * source.matrix, math.tau, "a source turns the fields"))
+    longest = [math.tau / float(axis.high - axis.low) for axis in model.axes]
+    for term in model.system.dispersion:
+        size = math.prod(map(pow, longest, term.powers))
+        cycles.append((size * term.matrix, math.tau, "the longest wave turns"))
     for matrix, length, what in cycles:
         periods = float(np.linalg.norm(matrix, 2)) * float(model.time) / length
         if periods > MAX_PERIODS:

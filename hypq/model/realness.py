@@ -13,6 +13,7 @@ def has_real_fields(model: Model) -> bool:
     system = model.system
     operators = [*system.matrices, *(flow.matrix for flow in system.flows)]
     operators += [1j * coupling.matrix for coupling in system.couplings]
+    operators += [1j ** (1 - sum(each.powers)) * each.matrix for each in system.dispersion]
     ends = [end for axis in model.axes for end in axis.ends or () if isinstance(end, Surface)]
     faces = [face for obstacle in model.obstacles for face in obstacle.faces]
     operators += [surface.reflection for surface in (*ends, *faces)]

@@ -115,6 +115,19 @@ class Flow:
     span: Span
 
 
+@dataclass(frozen=True, eq=False)
+class Dispersion:
+    """The term i·matrix·Π_a (-i·∂_a)^powers[a]·ψ of order 2 or more, with a Hermitian matrix.
+
+    It adds matrix·Π_a k_a^powers[a] to the frequencies of the wave exp(i·k·x). A system that has
+    one has no medium, and its axes are periodic or end in mirrors of every term.
+    """
+
+    powers: tuple[int, ...]
+    matrix: Array
+    span: Span
+
+
 @dataclass(frozen=True)
 class Pole:
     """An end where the cross-section vanishes as distance^power, like r = 0 of a radial axis.
@@ -158,7 +171,7 @@ class Seam:
 class System:
     """The equations in the state variables ψ = s(x)·(to_state @ u), whose energy is |ψ|²:
 
-        ∂ψ/∂t + Σ_a D_a(x) A_a ∂_a(D_a(x) ψ) + Σ flows + Σ couplings = growth·ψ
+        ∂ψ/∂t + Σ_a D_a(x) A_a ∂_a(D_a(x) ψ) + Σ flows + Σ couplings + Σ dispersion = growth·ψ
 
     `matrices` holds the Hermitian A_a. Without a `medium`, s and D_a are 1.
     """
@@ -170,6 +183,7 @@ class System:
     medium: Medium | None = None
     seams: tuple[Seam, ...] = ()
     flows: tuple[Flow, ...] = ()
+    dispersion: tuple[Dispersion, ...] = ()
 
     @property
     def components(self) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from hypq.model.dispersion.harmonics import monomial
 from hypq.model.formula import Array
 from hypq.model.system import Model
 
@@ -12,11 +13,11 @@ _ROUNDING = 1e-15
 
 
 def propagators(model: Model, wavenumbers: Array) -> Array:
-    """exp(-iT·(Σ k_a·A_a + Σ couplings)) for each column k of `wavenumbers`: (modes, m, m).
+    """exp(-iT·(Σ k_a·A_a + dispersion + couplings)) for each column k: (modes, m, m).
 
     It acts on the state variables, and leaves out uniform growth.
     """
-    angles, vectors = np.linalg.eigh(_exponents(model, wavenumbers))
+    angles, vectors = np.linalg.eigh(exponents(model, wavenumbers))
     turned = vectors * np.exp(-1j * angles)[:, None, :]
     return np.asarray(turned @ vectors.conj().mT)
 
@@ -40,10 +41,10 @@ def _applied(model: Model, wavenumbers: Array, states: Array) -> Array:
     Where H³ψ = ω²·Hψ, as for sound, light and Dirac waves, no eigenvectors are needed:
     exp(-iH)ψ = ψ - i·sin(ω)/ω·Hψ + (cos(ω) - 1)/ω²·H²ψ.
     """
-    exponents = _exponents(model, wavenumbers).astype(complex)
-    once = np.einsum("kij,kj->ki", exponents, states)
-    twice = np.einsum("kij,kj->ki", exponents, once)
-    thrice = np.einsum("kij,kj->ki", exponents, twice)
+    matrices = exponents(model, wavenumbers).astype(complex)
+    once = np.einsum("kij,kj->ki", matrices, states)
+    twice = np.einsum("kij,kj->ki", matrices, once)
+    thrice = np.einsum("kij,kj->ki", matrices, twice)
     squares = (_squared_norms(twice) / np.maximum(_squared_norms(once), 1e-300))[:, None]
     turns = np.sqrt(squares) / np.pi
     final = states - 1j * np.sinc(turns) * once - np.sinc(turns / 2) ** 2 / 2 * twice
@@ -52,10 +53,15 @@ def _applied(model: Model, wavenumbers: Array, states: Array) -> Array:
     return np.asarray(final)
 
 
-def _exponents(model: Model, wavenumbers: Array) -> Array:
+def exponents(model: Model, wavenumbers: Array) -> Array:
+    """The final time times the Hermitian matrix of each column's frequencies, where uniform."""
     system = model.system
-    matrices = np.array([*system.matrices, *(coupling.matrix for coupling in system.couplings)])
-    factors = np.pad(wavenumbers, [(0, len(system.couplings)), (0, 0)], constant_values=1)
+    sources = [each.matrix for each in system.couplings if each.profile is None]
+    matrices = np.array([*system.matrices, *(each.matrix for each in system.dispersion), *sources])
+    factors = np.vstack(
+        [wavenumbers, *(monomial(wavenumbers, d.powers) for d in system.dispersion)]
+    )
+    factors = np.pad(factors, [(0, len(sources)), (0, 0)], constant_values=1)
     matrices = matrices if matrices.imag.any() else matrices.real
     return np.asarray(np.einsum("ak,aij->kij", factors, float(model.time) * matrices))
 

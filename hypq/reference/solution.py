@@ -16,6 +16,7 @@ from hypq.model.system import Model
 from hypq.reference.characteristics import by_characteristics, reflects_nothing
 from hypq.reference.elements import by_elements, has_one_speed, has_strong_contrast
 from hypq.reference.fourier import by_modes, has_independent_modes
+from hypq.reference.plane_waves.refinement import by_plane_waves
 from hypq.reference.route import MOST_VALUES, MOST_WORK, QUICK_WORK, SMALLEST_NORM, Answer, Effort
 
 # The precision of cell averages, which no estimate can see.
@@ -106,6 +107,8 @@ def _answer(
     problem, system = (model, initial, edges, effort), model.system
     if has_independent_modes(model):
         return by_modes(*problem)
+    if system.dispersion:
+        return by_plane_waves(*problem)
     more = system.couplings or system.flows or model.has_surfaces or model.medium.poles
     is_line = len(model.axes) == 1 and not more
     if is_line and reflects_nothing(model):

@@ -61,10 +61,16 @@ def _system(model: Model) -> Iterator[str]:
     if system.medium is not None:
         yield "the coefficients vary in space; these matrices are their constant part"
     for axis, matrix in zip(model.axes, system.matrices, strict=True):
+        if system.dispersion and not matrix.any():
+            continue
         speeds = np.linalg.eigvalsh(matrix)
         listed = ", ".join(_number(speed, np.abs(speeds).max()) for speed in speeds)
         yield f"along {axis.name}, speeds {listed}; the matrix is"
         yield from _matrix(matrix)
+    for term in system.dispersion:
+        wavenumbers = _monomial([f"k_{axis.name}" for axis in model.axes], term.powers)
+        yield f"dispersion: the frequency gains {wavenumbers} times"
+        yield from _matrix(term.matrix)
     for flow in system.flows:
         yield f"a flow along {model.axes[flow.axis].name}, whose speed multiplies"
         yield from _matrix(flow.matrix)
@@ -73,6 +79,11 @@ def _system(model: Model) -> Iterator[str]:
         yield from _matrix(coupling.matrix)
     if system.growth:
         yield f"uniform growth at the rate {system.growth:.6g}, applied when decoding"
+
+
+def _monomial(names: list[str], powers: tuple[int, ...]) -> str:
+    factors = zip(names, powers, strict=True)
+    return "*".join(name if power == 1 else f"{name}^{power}" for name, power in factors if power)
 
 
 def _matrix(matrix: Array) -> Iterator[str]:
@@ -113,6 +124,8 @@ def _pieces(node: Node, axes: list[str]) -> Iterator[str]:
             yield f"shear[{axes[node.axis]}|{','.join(axes[a] for a in sorted(node.varies_along))}]"
         case Phase() if node.profile is not None:
             yield f"phase[{','.join(axes[a] for a in sorted(node.varies_along))}]"
+        case Phase() if node.powers:
+            yield f"dispersion[{_monomial(axes, node.powers)}]"
         case Shift():
             yield f"{axes[node.axis]}[{_amounts(node.amounts)}]"
         case Phase():

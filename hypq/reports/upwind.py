@@ -18,8 +18,11 @@ _ROUNDING = 1e-7
 
 
 def upwind_error(model: Model) -> float | None:
-    """None for a model with a medium or sources, or with no true solution."""
-    problem = None if model.system.medium or model.system.couplings else constant_problem(model)
+    """None for a model with a medium, sources or dispersion, or with no true solution."""
+    system = model.system
+    problem = (
+        None if system.medium or system.couplings or system.dispersion else constant_problem(model)
+    )
     if problem is None:
         return None
     layout, encoding = problem.layout, problem.layout.encoding

@@ -15,7 +15,7 @@ from hypq.ir.plan import Plan
 from hypq.model.formula import Array
 from hypq.model.system import Model
 from hypq.recovery.problem import recovery_of
-from hypq.reference import propagators
+from hypq.reference import exponents, propagators
 from hypq.selection.modal_recovery import DeclaredModes
 from hypq.selection.norms import SMALLEST_REFERENCE, Estimate, sensitivities
 from hypq.selection.spectrum import Spectrum
@@ -145,22 +145,18 @@ def _shares_inside(exact: Symbols, spectrum: Spectrum, units: tuple[Array, ...])
 
 def moving_share(model: Model, spectrum: Spectrum, most: float) -> float | None:
     """The share of the data's norm that is not steady; None if above `most`, or rounding."""
-    grid, system = spectrum.on_grid(), model.system
+    grid = spectrum.on_grid()
     power = np.sum(np.abs(grid) ** 2, axis=-1)
     order = np.argsort(-power, axis=None, kind="stable")[
         : np.count_nonzero(power > 1e-24 * power.sum())
     ]
-    source = sum((each.matrix for each in system.couplings), np.zeros_like(system.matrices[0]))
     moving, start = 0.0, 0
     # The strongest modes nearly always settle it.
     while start < len(order) and moving <= most**2:
         index = np.unravel_index(order[start : start + min(_MODES, max(16, start))], power.shape)
         start += len(index[0])
         modes = np.stack([mode_numbers(n)[i] for n, i in zip(power.shape, index, strict=True)])
-        exponents = (
-            np.tensordot(_wavenumbers(spectrum.layout, modes).T, system.matrices, 1) + source
-        )
-        rates, vectors = np.linalg.eigh(exponents)
+        rates, vectors = np.linalg.eigh(exponents(model, _wavenumbers(spectrum.layout, modes)))
         parts = np.abs(np.einsum("kij,ki->kj", vectors.conj(), grid[index])) ** 2
         moving += parts[abs(rates) > 1e-10 * abs(rates).max(1, keepdims=True)].sum() / power.sum()
     return math.sqrt(moving) if 1e-18 < moving <= most**2 else None
@@ -170,8 +166,9 @@ def _unseen_error(plan: Plan) -> float:
     """The relative error to expect on modes finer than any that were sampled."""
     if plan.layout.bands or not all(isinstance(op, Shift | Phase) for op in plan.uses):
         return 1.0
-    if len({op.basis for op in plan.uses}) > 1:
-        # A product formula leaves so short a wave unrelated to the true one.
+    disperses = any(isinstance(op, Phase) and op.powers for op in plan.uses)
+    if disperses or len({op.basis for op in plan.uses}) > 1:
+        # Dispersion or a product formula leaves so short a wave unrelated to the true one.
         return math.sqrt(2)
     cells = (each for op in plan.uses if isinstance(op, Shift) for each in op.amounts)
     return min(1.0, math.pi * max([plan.lag, *(float(abs(each - round(each))) for each in cells)]))

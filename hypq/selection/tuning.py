@@ -62,7 +62,9 @@ class _Tuner:
         choices: list[Bands | None] = [] if scheme.bands == "must" else [None]
         if scheme.bands != "never" and self._budget.options.init:
             if scheme.limit and grid:
-                choices += self._bands(scheme.limit.layout, grid)
+                layout = scheme.limit.layout
+                if scheme.bands == "must" or all(axis.fills_register for axis in layout.axes):
+                    choices += self._bands(layout, grid)
             elif not scheme.limit and self._budget.options.tolerance:
                 self._add_on_working_grids(plan, scheme.steps)
                 if scheme.steps and (self.has_working_grid(2) or self._has_stalled()):
@@ -138,10 +140,12 @@ class _Tuner:
 
     def _bands(self, layout: Layout, grid: Estimate) -> list[Bands]:
         spectrum = self._estimator.spectrum(layout)
-        if spectrum is None or not all(axis.fills_register for axis in layout.axes):
+        widest = [axis.widest_band for axis in layout.axes]
+        if spectrum is None or not all(widest):
             return []
         losses = self._budget.for_bands(grid.error, grid.sensitivity * grid.damping)
-        return list(filter(None, dict.fromkeys(narrowest_bands(spectrum, each) for each in losses)))
+        found = (narrowest_bands(spectrum, each) for each in losses)
+        return list(dict.fromkeys(tuple(map(min, bands, widest)) for bands in found if bands))
 
     def _add_on_working_grids(self, plan: _Family, steps: Steps | None) -> None:
         """The first scheme on a layout widens the grid until it suffices. The others follow it."""

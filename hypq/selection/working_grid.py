@@ -58,6 +58,8 @@ def steps_on(plan: Plan, steps: Steps) -> Steps:
             size *= float(np.abs(profile_values(op.profile, op.odd, layout)).max())
         if isinstance(op, Shift):
             size *= math.pi * layout.working_shape[op.axis] / layout.axes[op.axis].period
+        else:
+            size *= math.prod(map(pow, (n / 2 for n in layout.working_shape), op.powers))
         radians = max(radians, size)
     return steps._replace(usual=max(steps.fewest, min(steps.usual, math.ceil(radians))))
 
@@ -68,6 +70,8 @@ def rough_cx(plan: Plan) -> float:
     for op, uses in plan.uses.items():
         assert isinstance(op, Shift | Phase)
         terms = len(op.profile.masks) if isinstance(op.profile, Series) else 1
+        if isinstance(op, Phase) and op.powers:
+            terms = math.prod(map(math.comb, (n + 1 for n in qubits), op.powers)) // 2
         transforms = sum(qubits[axis] ** 2 for axis in op.varies_along)
         total += uses * (2 * terms * (qubits[op.axis] if isinstance(op, Shift) else 1) + transforms)
     return total

@@ -16,6 +16,7 @@ from hypq.ir.layout import MAX_DENSE_PERIOD, Extension, Layout
 from hypq.ir.operations import Phase
 from hypq.ir.plan import Plan
 from hypq.methods.constant import Problem, constant_problem
+from hypq.methods.dispersion import fastest_turn
 from hypq.methods.media.oscillators import with_mean_strengths
 from hypq.methods.scheme import Scheme, Steps
 from hypq.methods.spectral.parts import MixedWallsError
@@ -25,7 +26,7 @@ from hypq.methods.spectral.varying import varying_splittings
 from hypq.model.formula import Formula, Table, is_switch, nodes
 from hypq.model.media.samples import Samples
 from hypq.model.system import Model
-from hypq.options import Options
+from hypq.options import MAX_STEPS, Options
 
 # Without a tolerance or steps, the steps may add this error.
 DEFAULT_ERROR = 1e-3
@@ -38,9 +39,11 @@ def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
     if not (asked or options.order == 4 or options.steps or options.tolerance):
         return []
     if problem := constant_problem(model):
+        if model.system.dispersion:
+            return _dispersive(model, problem, options)
         if not has_fractional_shifts(problem.layout, options):
             return _whole_cells_refusal(model, problem.layout, options, MAX_DENSE_PERIOD)
-        return _product_formulas(_constant_splitting(problem), options, problem.exact)
+        return _product_formulas(model, _constant_splitting(problem), options, problem.exact)
     profiles = {profile for row in model.medium.profiles for profile in row}
     unsuited = not model.system.flows and any(_jumps(model, each) for each in profiles)
     if not options.tolerance or (unsuited and not asked):
@@ -58,11 +61,12 @@ def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
     # A dense transform is too dear to take at every step, but a working grid needs only one.
     most = MAX_DENSE_PERIOD if first.commutes else 0
     on_cells = has_fractional_shifts(first.layout, options, most)
-    on_bands = options.init and all(axis.widest_band for axis in first.layout.axes)
-    if not on_cells and not (on_bands and options.shift in ("auto", "fourier")):
+    if not on_cells and not _has_bands(first.layout, options):
         return _whole_cells_refusal(model, first.layout, options, most)
     exact = [] if options.order or options.steps else three_shears(model, first)
-    formulas = zip(*(_product_formulas(each, options, None) for each in splittings), strict=True)
+    formulas = zip(
+        *(_product_formulas(model, each, options, None) for each in splittings), strict=True
+    )
     found = [*exact, *(scheme for of_one_order in formulas for scheme in of_one_order)]
     return found if on_cells else [replace(scheme, bands="must") for scheme in found]
 
@@ -72,19 +76,39 @@ def has_fractional_shifts(layout: Layout, options: Options, dense: int = MAX_DEN
     return options.shift in ("auto", "fourier") and all(_has_modes(a, dense) for a in layout.axes)
 
 
-def _product_formulas(splitting: Splitting, options: Options, limit: Plan | None) -> list[Scheme]:
+def _has_bands(layout: Layout, options: Options) -> bool:
+    fractional = options.shift in ("auto", "fourier")
+    return fractional and options.init and all(axis.widest_band for axis in layout.axes)
+
+
+def _dispersive(model: Model, problem: Problem, options: Options) -> list[Scheme] | Diagnostic:
+    """On a period that is no power of two, bands go before the dense transform of every cell."""
+    layout = problem.layout
+    found = _product_formulas(model, _constant_splitting(problem), options, problem.exact)
+    on_cells = found if has_fractional_shifts(layout, options) else []
+    if not all(axis.fills_register for axis in layout.axes) and _has_bands(layout, options):
+        last = [replace(scheme, bands="never", fallback=True) for scheme in on_cells]
+        return [*(replace(scheme, bands="must") for scheme in found), *last]
+    return on_cells or _whole_cells_refusal(model, layout, options, MAX_DENSE_PERIOD)
+
+
+def _product_formulas(
+    model: Model, splitting: Splitting, options: Options, limit: Plan | None
+) -> list[Scheme]:
     fixed = 1 if splitting.commutes else options.steps
     free = options.tolerance and not options.order and not splitting.commutes
     wholes = (term.whole for group in splitting.groups for term in group)
     # An asymmetric source folds the images away, which needs every cell.
     folds = any(isinstance(whole, Phase) and whole.asymmetric for whole in wholes)
 
+    fastest = min(fastest_turn(model), MAX_STEPS) if model.system.dispersion else splitting.fastest
+
     def plan(order: int, steps: int) -> Plan:
         return splitting.plan(order, fixed or steps)
 
     def scheme(order: int) -> Scheme:
         # With nothing known of the data, a sweep for each cell or radian of the fastest term.
-        usual = max(1, math.ceil(splitting.fastest / min(order, 2)))
+        usual = max(1, math.ceil(fastest / min(order, 2)))
         steps = None if fixed else Steps(order, usual)
         return Scheme(
             partial(plan, order), steps, limit, DEFAULT_ERROR, "never" if folds else "may"
@@ -117,16 +141,17 @@ def _has_modes(axis: Extension, dense: int) -> bool:
 
 def _whole_cells_refusal(model: Model, layout: Layout, options: Options, dense: int) -> Diagnostic:
     other = "--method reservoir" if constant_problem(model) else "--method lines"
+    other = "" if model.system.dispersion else f", or {other}"
+    needs = "dispersion needs" if model.system.dispersion else "--order 4 or --steps needs"
     for axis, extension in zip(model.axes, layout.axes, strict=True):
         if not _has_modes(extension, dense):
             return Diagnostic(
                 axis.span,
                 f"the spectral method needs a power of two cells here, not {axis.cells}",
-                f"use {1 << extension.mesh.qubits} cells, or {other}",
+                f"use {1 << extension.mesh.qubits} cells{other}",
             )
     return Diagnostic(
         model.places.equations,
-        f"--shift {options.shift} moves whole cells, and --order 4 or --steps needs "
-        "fractions of one",
+        f"--shift {options.shift} moves whole cells, and {needs} fractions of one",
         "drop --shift",
     )

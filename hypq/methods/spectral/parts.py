@@ -25,12 +25,14 @@ class Part:
     """matrix·(f·∂ + ∂·f)/2 along an axis, or the source i·f·matrix if there is none.
 
     f is the profile, or 1. It changes sign in the reversed images of the `odd` axes.
+    With `powers` it is dispersion, and f is that monomial in the wavenumbers.
     """
 
     matrix: Array
     axis: int | None
     profile: Formula | None = None
     odd: frozenset[int] = frozenset()
+    powers: tuple[int, ...] = ()
 
     @property
     def varies_along(self) -> frozenset[int]:

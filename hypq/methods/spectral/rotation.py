@@ -10,7 +10,7 @@ import numpy as np
 
 from hypq.ir.operations import Shift
 from hypq.ir.plan import Plan
-from hypq.ir.profiles import Series
+from hypq.ir.profiles import BandLimited, Series
 from hypq.methods.scheme import Scheme, Steps
 from hypq.methods.spectral.splitting import Splitting, Term
 from hypq.model.media.samples import Samples
@@ -52,7 +52,7 @@ def _rate(model: Model, term: Term, other: Term) -> float:
     if not isinstance(shear, Shift) or not isinstance(across, Shift) or term.screens:
         return 0.0
     profile = shear.profile
-    if profile is None or isinstance(profile, Series) or shear.odd:
+    if profile is None or isinstance(profile, Series | BandLimited) or shear.odd:
         return 0.0
     if len(set(shear.amounts)) > 1 or profile.axes != {across.axis}:
         return 0.0

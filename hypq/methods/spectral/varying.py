@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import combinations
+from itertools import combinations, starmap
 
 import numpy as np
 
 from hypq.ir.layout import Layout
 from hypq.ir.operations import Phase, Shift
+from hypq.methods.dispersion import mode_unit, potential
 from hypq.methods.extension import extended_layout
 from hypq.methods.generators import Eigenvalues, Generator, commute, diagonalised
 from hypq.methods.spectral.parts import Coupled, Part, mirrored, parts_of
@@ -74,15 +75,19 @@ class _Splitter:
             *(part for part in plain if part.axis is not None and part.profile is not None),
             *(part for part in plain if part.axis is None),
         ]
+        dispersion = [Part(d.matrix, None, powers=d.powers) for d in self._model.system.dispersion]
         screened = [*turning, *self._medium_terms(reach)]
-        moves = [self._term(part) for part in plain if part.axis is not None]
+        moves = [
+            *map(self._term, dispersion),
+            *(self._term(p) for p in plain if p.axis is not None),
+        ]
         sources = [self._source(part, screened) for part in plain if part.axis is None]
         inside = [term for term in sources if term.screens]
         terms = (*moves, *(term for term in sources if not term.screens), *screened, *inside)
         radians = [
             self._size(part) * float(self._model.time) for part in plain if part.axis is None
         ]
-        exact = not screened and all(_commute(*pair) for pair in combinations(plain, 2))
+        exact = not screened and all(starmap(_commute, combinations([*dispersion, *plain], 2)))
         groups = tuple((term,) for term in terms) if exact else (terms,)
         remarks = (f"{len(terms)} terms, {len(screened)} of them between phase screens",)
         return Splitting(self._layout, groups, max(*self._crossed, *radians, 0), remarks)
@@ -136,10 +141,14 @@ class _Splitter:
         basis, values = self._spectra[key]
         scale *= float(self._model.time) if part.axis is None else self._cells[part.axis]
         amounts = tuple(
-            Fraction(scale) * Fraction(value).limit_denominator(10**12) for value in values
+            Fraction(scale)
+            * mode_unit(self._layout, part.powers)
+            * Fraction(value).limit_denominator(10**12)
+            for value in values
         )
         if part.axis is None:
-            return Phase(basis, amounts, part.profile, odd=part.odd)
+            profile = potential(self._model.system, part.profile)
+            return Phase(basis, amounts, profile, odd=part.odd, powers=part.powers)
         return Shift(basis, part.axis, amounts, part.profile, part.odd)
 
     def _lifted(self, matrix: Array, ancilla: Array | None = None) -> Array:
@@ -176,6 +185,7 @@ class _Splitter:
 
 def _commute(a: Part, b: Part) -> bool:
     crossing = a.axis in b.varies_along or b.axis in a.varies_along
+    crossing |= any(a.powers[axis] for axis in b.varies_along) if a.powers else False
     return not crossing and commute(a.matrix, b.matrix)
 
 

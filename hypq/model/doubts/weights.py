@@ -23,6 +23,7 @@ def open_weights(
         return
     system, initial = model.system, model.initial
     others = [*(each.matrix for each in system.couplings), *(each.matrix for each in system.flows)]
+    others += [each.matrix for each in system.dispersion]
     groups = comparable_parts(
         [*system.matrices, system.to_state, *others],
         _ratios(model, terms),

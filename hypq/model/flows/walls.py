@@ -46,7 +46,7 @@ def with_continuous_images(model: Model) -> Model:
     Any mirror then gives the same solution, but an odd one would make the data jump.
     """
     flows, axes = model.system.flows, list(model.axes)
-    if not flows or model.initial is None:
+    if not flows or model.initial is None or model.system.dispersion:
         return model
     even = Wall((1,) * model.system.components)
     for number, axis in enumerate(model.axes):
