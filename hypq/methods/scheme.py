@@ -19,12 +19,19 @@ class Steps(NamedTuple):
     """The numbers of steps that a scheme allows, and the order at which its error falls with them.
 
     A search tries `first`, and never fewer than `fewest`. `usual` serves where there is no search.
+    In a `stiff` scheme, long steps resonate with short waves, so the error falls by fits.
     """
 
     order: int
     usual: int
     fewest: int = 1
     first: int = 1
+    stiff: bool = False
+
+    @property
+    def settled(self) -> int:
+        """From this many steps on, the error of a stiff scheme falls as its order says."""
+        return self.usual // 4 if self.stiff else 0
 
 
 @dataclass(frozen=True, eq=False)

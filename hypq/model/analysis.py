@@ -20,7 +20,7 @@ from hypq.model.names.symbols import Symbol, declare, line_of
 from hypq.model.reduction.orders import FirstOrder, order_in_time
 from hypq.model.solids.contents import emptied
 from hypq.model.solids.weights import with_finite_weights
-from hypq.model.statements.boundaries import read_boundaries, with_ends
+from hypq.model.statements.boundaries import read_boundaries
 from hypq.model.statements.declarations import declare_values
 from hypq.model.statements.defines import overrides, with_time
 from hypq.model.statements.equations import Rows, read_equation
@@ -31,7 +31,6 @@ from hypq.model.statements.obstacles import read_obstacles
 from hypq.model.statements.probes import buried_probes
 from hypq.model.statements.sampling import check_finite
 from hypq.model.statements.scope import Scope, Value
-from hypq.model.statements.systems import build_system
 from hypq.model.statements.tolerance import read_tolerance
 from hypq.model.system import Axis, Field, Model, Places, System
 from hypq.model.values.tensors import Tensor
@@ -102,9 +101,8 @@ def analyse(
     axes, system, time = scope.axes or (), None, None
     if is_ready:
         with scope.reporting():
-            ended = frozenset(axis for axis, _ in conditions)
-            system = build_system(order.scope, order.terms, ended, places.equations)
-            axes = with_ends(order.scope, conditions, system)
+            system = order.system(conditions, places.equations)
+            axes = order.axes(conditions, system)
     with scope.reporting():
         time = _final_time(scope, statements)
     tolerance = read_tolerance(scope, statements)

@@ -25,7 +25,8 @@ def fewest_steps(error: Callable[[int], float | None], steps: Steps, target: flo
     while found > target:
         more = min(MAX_STEPS, math.ceil(count * growth))
         after = error(more) if more > count else None
-        settled = more >= 2 * steps.usual or (found < _CONVERGING and more > _FEW)
+        converging = found < _CONVERGING and more > _FEW and count > steps.settled
+        settled = more >= 2 * steps.usual or converging
         if after is None or (settled and after > max(target, _STALLED * found)):
             target = found
             break

@@ -101,7 +101,8 @@ class _Tuner:
 
     def candidates(self, plan: Plan) -> Iterator[Candidate]:
         estimator, bands = self._estimator, plan.layout.bands
-        if bands and _mixes_modes(plan):
+        # With no time to run, a plan is empty, though its model's modes mix.
+        if bands and (_mixes_modes(plan) or estimator.spectrum(plan.layout) is None):
             working = estimator.working_modes(plan.layout)
             assert working is not None
             modes = modes_in(working.initial, bands)
@@ -158,8 +159,13 @@ class _Tuner:
             self._search(banded, steps_on(banded(steps.first), steps))
             return self._searched[banded(steps.first).layout]
 
-        def error(steps: int, bands: Bands) -> float | None:
-            return self._estimator.error(plan(steps).on_bands(bands))
+        def error(count: int, bands: Bands) -> float | None:
+            counts = {count}
+            if steps and steps.stiff:
+                # A wider grid may show its worth only with more steps.
+                counts.add(max(count, steps_on(plan(steps.first).on_bands(bands), steps).settled))
+            errors = (self._estimator.error(plan(n).on_bands(bands)) for n in counts)
+            return min((each for each in errors if each is not None), default=None)
 
         layout = plan(1 if steps is None else steps.first).layout
         if layout in self._working_grids:

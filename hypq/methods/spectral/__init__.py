@@ -109,7 +109,7 @@ def _product_formulas(
     def scheme(order: int) -> Scheme:
         # With nothing known of the data, a sweep for each cell or radian of the fastest term.
         usual = max(1, math.ceil(fastest / min(order, 2)))
-        steps = None if fixed else Steps(order, usual)
+        steps = None if fixed else Steps(order, usual, stiff=bool(model.system.dispersion))
         return Scheme(
             partial(plan, order), steps, limit, DEFAULT_ERROR, "never" if folds else "may"
         )

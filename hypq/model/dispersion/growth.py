@@ -84,23 +84,23 @@ def _rates(monomials: Sequence[_Monomial], axes: Sequence[Axis]) -> Array:
 
 
 def _refusal(rates: Array, span: Span) -> ModelError:
-    seen = rates[rates.any(axis=(1, 2))]
-    if len(seen) and seen[-1].max() > 1.5 * seen[:-1].max(initial=0):
+    seen = [each[each.any(axis=1)] for each in rates.swapaxes(0, 1) if each.any()]
+    if any(each[-1].max() > 1.5 * each[:-1].max(initial=0) for each in seen):
         return refusal(
             span,
             f"the equation is ill-posed: with {quote(span)}, the shorter a wave is, the faster "
             "it grows, without bound",
             "check the signs, and for a missing `i`, as in `i*dt(psi) = -laplace(psi)/2`",
         )
-    if len(seen) and seen[-1].min() < 0:
+    if any(each[-1].max() <= 0 for each in seen):
         return refusal(
             span,
             f"{quote(span)} is a loss, as in diffusion: it damps short waves, "
             "and hypq does not support losses",
             "leave the term out; for Schrödinger's equation, write `i*dt(psi) = -laplace(psi)/2`",
         )
-    if len(seen):
-        message = f"with {quote(span)}, long waves grow or decay, so no energy is kept"
+    if seen:
+        message = f"with {quote(span)}, some waves grow, so no energy is kept"
         return refusal(span, message, "check the signs of the terms of lower order")
     return refusal(
         span,

@@ -10,17 +10,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hypq.diagnostics import Span, refusal
+from hypq.model.dispersion.ends import read_vanishing, with_mirrors
 from hypq.model.energy.inflow import Rows as Constraints
 from hypq.model.energy.symmetriser import within_range
 from hypq.model.faults import AlreadyReported
 from hypq.model.formula import Array
 from hypq.model.reduction.balances import has_pairs, is_second_order, read_balances
-from hypq.model.statements.boundaries import Conditions
+from hypq.model.statements.boundaries import Conditions, with_ends
 from hypq.model.statements.constraints import read_constraints
 from hypq.model.statements.equations import Rows, check_count
 from hypq.model.statements.initial import Initial
 from hypq.model.statements.scope import Scope
-from hypq.model.system import Displacement, Field, Model, Reduction, System
+from hypq.model.statements.systems import build_system
+from hypq.model.system import Axis, Displacement, Field, Model, Reduction, System
 from hypq.syntax import tree
 
 if TYPE_CHECKING:
@@ -44,6 +47,13 @@ class FirstOrder:
         """The conditions on an end of axis `normal`, or with None on an obstacle."""
         return read_constraints(self.scope, equations)
 
+    def system(self, conditions: Conditions, span: Span) -> System:
+        ended = frozenset(axis for axis, _ in conditions)
+        return build_system(self.scope, self.terms, ended, span)
+
+    def axes(self, conditions: Conditions, system: System) -> tuple[Axis, ...]:
+        return with_ends(self.scope, conditions, system)
+
     def to_state(self, system: System) -> Array:
         """Not 0 where a state component holds energy of a declared one."""
         return system.to_state
@@ -51,6 +61,36 @@ class FirstOrder:
     def evolving(self, model: Model, initial: Initial | None, conditions: Conditions) -> Model:
         """The model, whose fields, data and observables were still the declared ones."""
         return model
+
+
+class Dispersive(FirstOrder):
+    """Of first order in time, and of higher order in space."""
+
+    def __init__(self, scope: Scope, equations: Sequence[Rows], obstacles: Sequence[Span]) -> None:
+        super().__init__(scope, equations)
+        self._obstacles = obstacles
+
+    def prepare(self) -> None:
+        super().prepare()
+        if self._obstacles:
+            raise refusal(
+                self._obstacles[0],
+                "dispersive waves cannot have an obstacle",
+                "put a potential there that is well above the waves' energy, "
+                "as in `(if COND then 100 else 0)*psi`",
+            )
+
+    def constraints(self, equations: Sequence[tree.Equation], normal: int | None) -> Constraints:
+        return [] if normal is None else read_vanishing(self.scope, equations, normal)
+
+    def system(self, conditions: Conditions, span: Span) -> System:
+        from hypq.model.dispersion.system import dispersive_system
+
+        scope, chains = self.scope, [chain for rows in self._equations for chain in rows.chains]
+        return dispersive_system(self.terms, chains, scope.grid, scope.component_names, span)
+
+    def axes(self, conditions: Conditions, system: System) -> tuple[Axis, ...]:
+        return with_mirrors(self.scope, conditions, system)
 
 
 class SecondOrder(FirstOrder):
@@ -134,6 +174,9 @@ def order_in_time(
         has_pairs(equations)
         or any(_SECOND_DERIVATIVE.search(s.source.text, s.start, s.end) for s in spans)
     )
-    if not is_likely and not is_second_order(equations):
-        return FirstOrder(scope, equations)
-    return SecondOrder(scope, equations, "obstacle" in map(tree.keyword, statements))
+    obstacles = [s.span for s in statements if tree.keyword(s) == "obstacle"]
+    if is_likely or is_second_order(equations):
+        return SecondOrder(scope, equations, bool(obstacles))
+    if any(rows.chains for rows in equations):
+        return Dispersive(scope, equations, obstacles)
+    return FirstOrder(scope, equations)

@@ -69,15 +69,10 @@ def read_equation(evaluator: Evaluator, equation: tree.Equation, first_row: int)
 
 def check_count(equations: Sequence[Rows], names: Sequence[str]) -> None:
     """Every component needs a time derivative, and every scalar equation one."""
-    for chain in (chain for rows in equations for chain in rows.chains):
-        raise refusal(
-            chain.span,
-            f"{tree.quote(chain.span)} has more than one derivative, which is not supported yet",
-            "add a field for the first derivative: "
-            "u_tt = u_xx is `dt(p) = dx(v)` with `dt(v) = dx(p)`",
-        )
     timed = [term for rows in equations for term in rows.terms if term.derivative == "t"]
-    timed_rows, evolved = {term.row for term in timed}, {term.component for term in timed}
+    mixed = [chain for rows in equations for chain in rows.chains if chain.times]
+    timed_rows = {term.row for term in timed} | {chain.row for chain in mixed}
+    evolved = {term.component for term in timed} | {chain.component for chain in mixed}
     for rows in equations:
         idle = next((row for row in rows.numbers if row not in timed_rows), None)
         if idle is not None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,12 +46,12 @@ class Hamiltonian:
         self._shape, self._points = (*counts, size), (*points, size)
         self._grid = range(-1 - len(counts), -1)
         modes = np.ix_(*map(signed_modes, counts))
-        self._modes = modes
+        self._held: Any = (..., *modes, slice(None))
         self._wavenumbers = [
             math.tau * m / line.period for m, line in zip(modes, lines, strict=True)
         ]
         columns = np.reshape(np.broadcast_arrays(*self._wavenumbers), (len(lines), -1))
-        self.uniform = exponents(model, columns).reshape(*counts, size, size)
+        self._uniform = exponents(model, columns).reshape(*counts, size, size)
         turns = sum(m / (2 * n) for m, n in zip(modes, points, strict=True))
         self._centring = np.exp(2j * np.pi * np.asarray(turns))[..., None]
         self._flows = [t._replace(matrix=time * t.matrix) for t in terms if t.axis is not None]
@@ -59,7 +59,7 @@ class Hamiltonian:
             (np.multiply.outer(t.values, time * t.matrix) for t in terms if t.axis is None),
             np.zeros((*[1] * len(counts), size, size)),
         )
-        levels = [np.linalg.eigvalsh(each) for each in (self.uniform, self._potential)]
+        levels = [np.linalg.eigvalsh(each) for each in (self._uniform, self._potential)]
         low, high = (sum(float(end(each)) for each in levels) for end in (np.min, np.max))
         self._middle, self._radius = (low + high) / 2, (high - low) / 2 + 1e-3
         for matrix, axis, values in self._flows:
@@ -90,6 +90,13 @@ class Hamiltonian:
             total += 2 * weight * now
         return np.asarray(total * np.exp(-1j * self._middle))
 
+    def leak(self, state: Array) -> float:
+        """About the norm that the potential would move from a state to modes beyond these."""
+        products = _times(self._potential, self._at_points(state))
+        beyond = products - self._at_points(self._as_series(products))
+        gap = max(1.0, float(abs(self._uniform).max()))
+        return float(np.linalg.norm(beyond)) * math.sqrt(math.prod(self._points[:-1])) / gap
+
     @property
     def _degree(self) -> int:
         """Past this, the Bessel functions are below rounding."""
@@ -106,7 +113,7 @@ class Hamiltonian:
 
     def _applied(self, series: Array) -> Array:
         values = self._at_points(series)
-        result, products = _times(self.uniform, series), _times(self._potential, values)
+        result, products = _times(self._uniform, series), _times(self._potential, values)
         for matrix, axis, speeds in self._flows:
             halves, along = speeds[..., None] / 2, self._wavenumbers[axis or 0][..., None]
             products = products + halves * self._at_points(along * series) @ matrix.T
@@ -115,13 +122,11 @@ class Hamiltonian:
 
     def _at_points(self, series: Array) -> Array:
         padded = np.zeros((*series.shape[: -len(self._shape)], *self._points), complex)
-        padded[..., *self._modes, :] = series * self._centring
+        padded[self._held] = series * self._centring
         return np.fft.ifftn(padded, axes=self._grid)
 
     def _as_series(self, values: Array) -> Array:
-        return np.asarray(
-            np.fft.fftn(values, axes=self._grid)[..., *self._modes, :] / self._centring
-        )
+        return np.asarray(np.fft.fftn(values, axes=self._grid)[self._held] / self._centring)
 
 
 def _times(matrices: Array, vectors: Array) -> Array:

@@ -7,28 +7,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hypq.model.averages import cell_averages
 from hypq.model.dispersion.harmonics import (
     Line,
-    at_centres,
     harmonics,
-    may_jump,
     resized,
     signed_modes,
-    with_images,
 )
-from hypq.model.formula import Array, Formula, evaluate
+from hypq.model.formula import Array, Formula
 from hypq.model.system import Model, Wall
-from hypq.reference.modes import exponents
-from hypq.reference.plane_waves.hamiltonian import Hamiltonian, Varying
+from hypq.reference.plane_waves.hamiltonian import Hamiltonian
+from hypq.reference.plane_waves.profiles import Profiles
 from hypq.reference.route import Answer, Effort
 
 _AIM = 1e-5
 _FEWEST_MODES, _MOST_VALUES = 12, 1 << 21
-# Formulas are averaged over about this many cells in all, and at most that many an axis.
-_CELLS, _CELLS_AN_AXIS = 1 << 18, 1 << 14
-# A formula is smooth on cells where its means are within this share of its range of its values.
-_SMOOTH = 0.03
+# The most cells that the data is averaged over.
+_CELLS = 1 << 18
 
 
 def by_plane_waves(
@@ -48,7 +42,7 @@ def by_plane_waves(
         counts = [max(_FEWEST_MODES, n // 8 * 4) for n in counts]
         if max(counts) == _FEWEST_MODES:
             break
-    profiles = _Profiles(model, lines, counts)
+    profiles = Profiles(model, lines, counts)
     solutions: list[Array] = []
     doubt = change = math.inf
     while math.prod(points := profiles.points(counts)) * data.shape[-1] <= _MOST_VALUES:
@@ -65,7 +59,7 @@ def by_plane_waves(
         if len(solutions) == 2:
             change = float(np.linalg.norm(solutions[1] - resized(solutions[0], counts))) / norm
             dropped = math.sqrt(max(0, 1 - (np.linalg.norm(solutions[1]) / norm) ** 2 - 1e-12))
-            doubt = max(dropped, profiles.neglected(counts))
+            doubt = max(dropped, profiles.neglected(counts), hamiltonian.leak(solutions[1]) / norm)
             if change + doubt <= aim:
                 break
         counts = [_more(n) for n in counts]
@@ -79,70 +73,6 @@ def by_plane_waves(
         return float(seen + doubt * np.linalg.norm(fields))
 
     return Answer(fields, miss, lambda edges: _averages(last, lines, edges))
-
-
-class _Profiles:
-    """The potentials and speeds: values of those smooth on `counts`, and series of the rest."""
-
-    def __init__(self, model: Model, lines: Sequence[Line], counts: Sequence[int]) -> None:
-        self._model, self._lines, system = model, lines, model.system
-        self._terms = [
-            *((c.matrix, None, c.profile) for c in system.couplings if c.profile is not None),
-            *((flow.matrix, flow.axis, flow.speed) for flow in system.flows),
-        ]
-        self._series: dict[int, Array] = {}
-        for number, (matrix, axis, formula) in enumerate(self._terms):
-            own = self._images(matrix, axis, formula)
-            if may_jump(formula) or not _is_smooth(formula, own, counts):
-                most = min(_CELLS_AN_AXIS, int(_CELLS ** (1 / len(formula.axes)) + 0.5))
-                cells = [most if a in formula.axes else 1 for a in range(len(lines))]
-                self._series[number] = harmonics([formula], own, cells)
-
-    def points(self, counts: Sequence[int]) -> list[int]:
-        rough = {a for number in self._series for a in self._terms[number][2].axes}
-        return [count << (a in rough) for a, count in enumerate(counts)]
-
-    def at(self, points: Sequence[int]) -> list[Varying]:
-        found = []
-        for number, (matrix, axis, formula) in enumerate(self._terms):
-            lines = self._images(matrix, axis, formula)
-            if number in self._series:
-                values = at_centres(self._series[number], points)
-            else:
-                values = with_images(_values(formula, _edges(formula, lines, points)), lines)
-            found.append(Varying(matrix, axis, np.broadcast_to(values[..., 0].real, points)))
-        return found
-
-    def neglected(self, counts: Sequence[int]) -> float:
-        """The phase that a potential's modes beyond `counts` would add, at second order.
-
-        Comparing two resolutions cannot show it, if both are too coarse for a fine lattice.
-        """
-        total = 0.0
-        for number, series in self._series.items():
-            matrix, axis, _ = self._terms[number]
-            modes = np.reshape(
-                np.meshgrid(*map(signed_modes, series.shape[:-1]), indexing="ij"), (len(counts), -1)
-            )
-            beyond = (2 * abs(modes.T) > counts).any(axis=1)
-            if axis is None and beyond.any():
-                wavenumbers = modes[:, beyond] * [[math.tau / line.period] for line in self._lines]
-                gaps = abs(exponents(self._model, wavenumbers)).max(axis=(1, 2))
-                sizes = abs(series.ravel()[beyond]) * abs(matrix).max() * float(self._model.time)
-                total += float(np.sum(sizes**2 / np.maximum(gaps, 1)))
-        return total
-
-    def _images(self, matrix: Array, axis: int | None, formula: Formula) -> list[Line]:
-        """The lines with the profile's own signs: a speed is odd where its matrix cannot be."""
-
-        def sign(along: int, signs: tuple[int, ...]) -> tuple[int]:
-            kept = np.vdot(matrix, matrix * np.outer(signs, signs)).real > 0
-            return (-1 if along == axis and kept else 1,)
-
-        return [
-            line._replace(mirrors=tuple(sign(a, s) for s in line.mirrors if a in formula.axes))
-            for a, line in enumerate(self._lines)
-        ]
 
 
 def _line(model: Model, number: int) -> Line:
@@ -181,24 +111,6 @@ def _more(count: int) -> int:
     """The next multiple of 4, which two mirrors need, that is 2 or 3 times a power of two."""
     power = 1 << count.bit_length()
     return 3 * power // 4 if count < 3 * power // 4 else power
-
-
-def _edges(formula: Formula, lines: Sequence[Line], points: Sequence[int]) -> list[Array]:
-    return [
-        np.linspace(line.low, line.high, 1 + (n >> len(line.mirrors) if a in formula.axes else 1))
-        for a, (line, n) in enumerate(zip(lines, points, strict=True))
-    ]
-
-
-def _values(formula: Formula, edges: Sequence[Array]) -> Array:
-    values = evaluate(formula, np.ix_(*((each[1:] + each[:-1]) / 2 for each in edges)))
-    return np.broadcast_to(values, [len(each) - 1 for each in edges])[..., None]
-
-
-def _is_smooth(formula: Formula, lines: Sequence[Line], counts: Sequence[int]) -> bool:
-    edges = _edges(formula, lines, counts)
-    values = _values(formula, edges).real
-    return bool(abs(cell_averages([formula], edges) - values).max() <= _SMOOTH * np.ptp(values))
 
 
 def _averages(series: Array, lines: Sequence[Line], edges: Sequence[Array]) -> Array:
