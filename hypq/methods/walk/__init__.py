@@ -62,7 +62,10 @@ def schemes(model: Model, options: Options) -> list[Scheme] | Diagnostic:
     def scheme(made: Callable[[], Walk], factor: int, fallback: bool = True) -> Scheme:
         return Scheme(
             lambda count: made().plan(count if steps else options.steps or 1),
-            steps and Steps(steps.order, *(factor * count for count in steps[1:])),
+            steps
+            and Steps(
+                steps.order, factor * steps.usual, factor * steps.fewest, factor * steps.first
+            ),
             fallback=fallback,
             refines=factor > 1,
         )
