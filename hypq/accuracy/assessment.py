@@ -29,6 +29,7 @@ class Assessment:
     observable_errors: dict[str, float]
     warnings: tuple[Diagnostic, ...]
     doubted: bool
+    probe_peaks: dict[str, float]
 
 
 def assess(split: Split, options: Options, design: Design, estimator: ErrorEstimator) -> Assessment:
@@ -54,4 +55,5 @@ def assess(split: Split, options: Options, design: Design, estimator: ErrorEstim
         {each.observable.name: each.error for each in predictions if each.error is not None},
         (*doubts, *misses),
         bool(doubts),
+        {each.observable.name: each.peak for each in predictions if each.peak},
     )

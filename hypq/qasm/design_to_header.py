@@ -48,4 +48,5 @@ def design_to_header(
         ancillas=plan.layout.ancillas,
         interfaces=piecewise_coefficients(model),
         recovery=recovery_of(model, options.init),
+        probe_peaks=assessment.probe_peaks,
     )

@@ -92,6 +92,8 @@ class Header:
     ancillas: int = 0
     interfaces: tuple[Formula, ...] = ()
     recovery: Recovery | None = None
+    # For each probe, the largest size of its field over the domain.
+    probe_peaks: dict[str, float] = field(default_factory=dict)
 
     @property
     def readout(self) -> Readout | None:
@@ -147,7 +149,11 @@ def store_header(header: Header) -> dict[str, Any]:
         "gain": float(header.gain),
         "real": bool(header.real),
         "observables": [
-            _store_observable(each, formulas) | {"error": header.observable_errors.get(each.name)}
+            _store_observable(each, formulas)
+            | {
+                "error": header.observable_errors.get(each.name),
+                "peak": header.probe_peaks.get(each.name),
+            }
             for each in header.observables
         ],
         "background": None if background is None else _store_background(background, formulas),
@@ -228,6 +234,7 @@ def load_header(stored: Stored) -> Header:
         stored["ancillas"].whole() if "ancillas" in stored else 0,
         tuple(map(formula, stored["interfaces"].items())) if "interfaces" in stored else (),
         recovery,
+        {_name(each): each["peak"].number() for each in observables if "peak" in each},
     )
 
 

@@ -179,7 +179,8 @@ def _decoded(
         if name not in values
     ]
     notes += _undefined_notes(values)
-    return Decoded(values, shots, escaped, dropped, tuple(notes), end, header.warnings)
+    warnings = (*header.warnings, *observables.drowned_probes(header, values, shots))
+    return Decoded(values, shots, escaped, dropped, tuple(notes), end, warnings)
 
 
 def _leaked(header: Header) -> str:

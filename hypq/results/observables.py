@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hypq.backends.outcomes import Counts
+from hypq.diagnostics import Diagnostic, warning_about
 from hypq.measurement.circuits import BasisChange, Measurement, OverlapTest
 from hypq.model.formula import Array
 from hypq.model.system import Mean, Share
@@ -16,6 +17,9 @@ from hypq.observables.integrals import constant_part
 from hypq.observables.weights import indicator, on_cells
 from hypq.qasm.header import Header
 from hypq.results.shots import Shots, sort_shots
+
+# A probe's error bar, as a share of its field's peak: one that is of no use, and one that is.
+_DROWNED, _USEFUL = 0.25, 0.1
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,23 @@ def _overlap(measurement: OverlapTest, header: Header, counts: Sequence[Counts])
         return parts[0] if parts else Estimate(0.0, 0.0)
     spread = math.hypot(*(part.stderr or 0.0 for part in parts))
     return Estimate(parts[0].value + 1j * parts[1].value, spread)
+
+
+def drowned_probes(
+    header: Header, values: Mapping[str, Estimate], shots: int | None
+) -> Iterator[Diagnostic]:
+    """Warns of each probe whose error bar is too wide to tell its field from nothing."""
+    for name, peak in header.probe_peaks.items():
+        stderr = values[name].stderr if name in values else None
+        if shots and stderr and stderr > _DROWNED * peak > 0:
+            needed = shots * (stderr / (_USEFUL * peak)) ** 2
+            yield warning_about(
+                header.name,
+                f"the error bar of `{name}` is {stderr:.2g}, and its field peaks at {peak:.2g}: "
+                "a probe sees few of the cells",
+                f"take about {needed:.0e} shots for a tenth of that, use fewer cells, "
+                "or observe an `integral` over a wider window",
+            )
 
 
 def average(values: Array, numbers: Array, extremes: Sequence[float] = ()) -> Estimate:

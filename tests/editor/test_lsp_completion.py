@@ -12,12 +12,12 @@ def complete(editor, text, line):
 @pytest.mark.parametrize(
     ("line", "labels"),
     [
-        ("initial |", ["π_", "v"]),
+        ("initial |", ["π_", "v", "dt"]),
         ("boundary |", ["𝜉", "y"]),
         ("boundary 𝜉.|", ["low", "high"]),
         ("boundary 𝜉.low: |", ["periodic", "open", "π_", "v"]),
         ("boundary y: π_ = 0, |", ["π_", "v"]),
-        ("observe 𝜂 = |", ["share", "mean", "integral"]),
+        ("observe 𝜂 = |", ["share", "mean", "integral", "π_", "v"]),
         ("axis z |", ["in"]),
         ("axis z in [0, 𝜚] c|", ["cells"]),
         ("let a = if 𝜉 < 0 |", ["then", "and", "or"]),

@@ -171,6 +171,19 @@ def test_flows_media_and_obstacles_verify_on_every_target(seed):
     assert verified(program).solution_error is not None
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(len(SCENES)))
+def test_chosen_cells_and_probes_verify_on_every_target(seed):
+    rng = np.random.default_rng([seed, 1])
+    case, options = draw_case(rng), draw_options(rng)
+    point = ", ".join(f"{x} = {rng.random():.3f}" for x in "xyz"[: len(case.cells)])
+    text = re.sub(r" cells \d+", "", model_text(case), count=2 - (len(case.cells) > 2))
+    text = re.sub(r"cells \d+", "cells 16", text) + f"\ntolerance 0.1\nobserve r = u[0]({point})"
+    options = {key: options[key] for key in ("optimize", "target")}
+    program = hypq.compile_source(text, defines=case.defines, **options)
+    assert verified(program).solution_error <= 0.1
+
+
 @pytest.mark.parametrize("seed", quick_and_slow(SEEDS, 2))
 def test_right_or_refused(seed):
     rng = np.random.default_rng(seed)

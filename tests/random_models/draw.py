@@ -1,6 +1,6 @@
 """Draws a problem and its flags from a seed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -21,6 +21,8 @@ from tests.random_models.systems import draw_system, pick
 
 # From this seed on, a problem has a scene. Earlier seeds draw what they always have.
 FIRST_SCENE = 1_000_000
+# From this seed up to the scenes, a problem has a probe, and may leave its cells to hypq.
+FIRST_PROBE = 500_000
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,21 @@ class Drawn:
 
 
 def draw(seed):
+    drawn = draw_problem(seed)
+    return with_probe(drawn, seed) if FIRST_PROBE <= seed < FIRST_SCENE else drawn
+
+
+def with_probe(drawn, seed):
+    rng, problem = np.random.default_rng([seed, 1]), drawn.problem
+    k = int(rng.integers(len(problem.system.mass)))
+    point = tuple(Shape(pick(rng, [0, 1, between(rng, 0, 1)], [1, 1, 6])) for _ in problem.axes)
+    problem.observables["probe"] = Observable("probe", point, problem.system.components[k], (k,))
+    if drawn.is_well_resolved:
+        problem.axes = [replace(axis, gives_cells=rng.random() < 0.3) for axis in problem.axes]
+    return Drawn(problem, model_text(rng, problem), drawn.flags)
+
+
+def draw_problem(seed):
     rng = np.random.default_rng(seed)
     if seed >= FIRST_SCENE:
         return draw_with_scene(rng)

@@ -128,11 +128,13 @@ class Axis:
     length: float
     cells: int
     ends: tuple | None = None
+    gives_cells: bool = True
 
 
 @dataclass(frozen=True)
 class Observable:
-    """A `share`, `mean` or `integral`, weighted by a shape along each axis.
+    """A `share`, `mean` or `integral`, weighted by a shape along each axis; or a `probe` at
+    the shapes' centres.
 
     `subject` is the field or component that it reads, if any, and `components` are its indices.
     """

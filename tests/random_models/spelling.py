@@ -106,7 +106,7 @@ def axis_lines(problem):
     names = problem.system.components
     for x, axis, matrix in zip(AXES, problem.axes, problem.system.matrices, strict=False):
         low, length = number(axis.low), number(axis.length)
-        yield f"axis {x} in [{low}, {low} + {length}] cells {axis.cells}"
+        yield f"axis {x} in [{low}, {low} + {length}]" + f" cells {axis.cells}" * axis.gives_cells
         yield f"let {x.upper()} = ({x} - {low})/{length}"
         for side, end in zip(("low", "high"), axis.ends or (), strict=False):
             zeros = [] if end == "open" else held_at_zero(end, matrix)
@@ -118,6 +118,16 @@ def argument(observable):
     if observable.kind == "share":
         return ", ".join([" and ".join(conditions(observable.shapes)), *subject])
     return "*".join([*subject, *factors(observable.shapes)])
+
+
+def observed(observable, axes):
+    if observable.kind != "probe":
+        return f"{observable.kind}({argument(observable)})"
+    places = (
+        f"{x} = {number(axis.low)} + {number(shape.centre)}*{number(axis.length)}"
+        for x, axis, shape in zip(AXES, axes, observable.shapes, strict=False)
+    )
+    return f"{observable.subject}({', '.join(places)})"
 
 
 def model_text(rng, problem):
@@ -132,7 +142,7 @@ def model_text(rng, problem):
             *initial_lines(rng, problem),
             f"time {number(problem.time)}",
             *(
-                f"observe {name} = {each.kind}({argument(each)})"
+                f"observe {name} = {observed(each, problem.axes)}"
                 for name, each in problem.observables.items()
             ),
         ]

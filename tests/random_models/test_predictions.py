@@ -7,7 +7,7 @@ import os
 
 import pytest
 
-from tests.random_models.draw import FIRST_SCENE, draw
+from tests.random_models.draw import FIRST_PROBE, FIRST_SCENE, draw
 from tests.random_models.judge import judge
 from tests.support.tools import quick_and_slow
 
@@ -37,6 +37,13 @@ SEEDS = sorted({*range(int(os.environ.get("HYPQ_MODELS", 30))), *FOUND})
 @pytest.mark.parametrize("seed", quick_and_slow(SEEDS, 12))
 def test_within_its_prediction_or_warned(seed):
     drawn = draw(seed)
+    assert not judge(drawn).failures, f"{drawn.flags}\n{drawn.text}"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("offset", range(int(os.environ.get("HYPQ_MODELS", 30)) // 3))
+def test_a_probe_is_within_its_prediction_or_warned(offset):
+    drawn = draw(FIRST_PROBE + offset)
     assert not judge(drawn).failures, f"{drawn.flags}\n{drawn.text}"
 
 

@@ -118,6 +118,12 @@ def at_level(scaled, solver, edges, level):
         if each.kind == "integral":
             row = scaled.to_fields[each.components[0]] * volume
             found = Value(rule.integral(whole, each.shapes) @ row, rounding * np.linalg.norm(row))
+        elif each.kind == "probe":
+            point = [np.clip([shape.centre], 1e-12, 1 - 1e-12) for shape in each.shapes]
+            there = solution.values(point) * np.exp(-problem.damping)
+            there = (there + evaluate(scaled.background, point)).ravel()
+            row = scaled.to_fields[each.components[0]]
+            found = Value(there @ row, 10 * rounding * np.linalg.norm(row))
         elif each.kind == "mean" and left < EMPTY * initial:
             continue
         else:
