@@ -11,9 +11,11 @@ import numpy as np
 from hypq.ir.layout import Layout
 from hypq.ir.profiles import BandLimited, Profile
 from hypq.model.dispersion.harmonics import may_jump
-from hypq.model.formula import Formula
-from hypq.model.media.samples import Samples
+from hypq.model.encoding import uniform_mesh
+from hypq.model.formula import Formula, evaluate
 from hypq.model.system import Model, System
+
+_CENTRES = 1 << 15
 
 
 def mode_unit(layout: Layout, powers: Sequence[int]) -> Fraction:
@@ -36,9 +38,14 @@ def fastest_turn(model: Model) -> float:
     system = model.system
     shortest = [math.pi * axis.cells / float(axis.high - axis.low) for axis in model.axes]
 
+    most = max(2, int(_CENTRES ** (1 / len(model.axes))))
+    cells = (np.linspace(0, axis.cells - 1, min(axis.cells, most)).round() for axis in model.axes)
+    # Between the cells' centres, a potential such as 1/r may be unbounded.
+    centres = np.ix_(*(uniform_mesh(a).centre(j) for a, j in zip(model.axes, cells, strict=True)))
+
     def largest(profile: Formula | None) -> float:
-        values = np.ones(1) if profile is None else Samples(model.axes, [profile]).values(profile)
-        return float(abs(values[np.isfinite(values)]).max(initial=0))
+        values = np.ones(1) if profile is None else abs(evaluate(profile, centres))
+        return float(np.nan_to_num(values, posinf=0).max())
 
     sizes = [
         *zip(system.matrices, shortest, strict=True),

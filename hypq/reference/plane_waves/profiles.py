@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from hypq.model.dispersion.harmonics import (
     with_images,
 )
 from hypq.model.formula import Array, Formula, evaluate
+from hypq.model.quadrature import UnresolvedError
 from hypq.model.system import Model
 from hypq.reference.modes import exponents
 from hypq.reference.plane_waves.hamiltonian import Varying
@@ -39,10 +41,13 @@ class Profiles:
         self._series: dict[int, Array] = {}
         for number, (matrix, axis, formula) in enumerate(self._terms):
             own = self._images(matrix, axis, formula)
-            if may_jump(formula) or not _is_smooth(formula, own, counts):
-                most = min(_CELLS_AN_AXIS, int(_CELLS ** (1 / len(formula.axes)) + 0.5))
-                cells = [most if a in formula.axes else 1 for a in range(len(lines))]
-                self._series[number] = harmonics([formula], own, cells)
+            # A pole such as 1/r may have no averages. Its values then serve, as in collocation.
+            with suppress(UnresolvedError):
+                if may_jump(formula) or _is_rough(formula, own, counts):
+                    most = min(_CELLS_AN_AXIS, int(_CELLS ** (1 / len(formula.axes)) + 0.5))
+                    cells = [most if a in formula.axes else 1 for a in range(len(lines))]
+                    if np.isfinite(series := harmonics([formula], own, cells)).all():
+                        self._series[number] = series
 
     def points(self, counts: Sequence[int]) -> list[int]:
         rough = {a for number in self._series for a in self._terms[number][2].axes}
@@ -103,7 +108,7 @@ def _values(formula: Formula, edges: Sequence[Array]) -> Array:
     return np.broadcast_to(values, [len(each) - 1 for each in edges])[..., None]
 
 
-def _is_smooth(formula: Formula, lines: Sequence[Line], counts: Sequence[int]) -> bool:
+def _is_rough(formula: Formula, lines: Sequence[Line], counts: Sequence[int]) -> bool:
     edges = _edges(formula, lines, counts)
     values = _values(formula, edges).real
-    return bool(abs(cell_averages([formula], edges) - values).max() <= _SMOOTH * np.ptp(values))
+    return bool(abs(cell_averages([formula], edges) - values).max() > _SMOOTH * np.ptp(values))
