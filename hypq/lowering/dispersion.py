@@ -16,7 +16,7 @@ from hypq.synthesis.fourier import mode_terms
 from hypq.synthesis.profile.products import add_product
 from hypq.synthesis.walsh import walsh_terms
 
-_MOST_TERMS = 1 << 15
+MOST_TERMS = 1 << 15
 
 
 def dispersion_gate(op: Phase, pattern: Pattern, wiring: Wiring, request: Request) -> Gate:
@@ -30,11 +30,11 @@ def dispersion_gate(op: Phase, pattern: Pattern, wiring: Wiring, request: Reques
         doubled = {m << register.start: round(2 * w) for m, w in mode_terms(len(register)).items()}
         for _ in range(power):
             series = _product(series, doubled)
-            if len(series) > _MOST_TERMS:
+            if len(series) > MOST_TERMS:
                 raise refusal(
                     request.span,
                     f"on these cells, a derivative of order {sum(op.powers)} needs over the limit "
-                    f"of {_MOST_TERMS:,} rotations",
+                    f"of {MOST_TERMS:,} rotations",
                     "use fewer cells",
                 )
     unit = Fraction(math.tau) * 2 ** sum(op.powers)

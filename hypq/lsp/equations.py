@@ -51,7 +51,9 @@ def remarks(analysis: Analysis, equation: Rows) -> list[str]:
         return ["The wave speeds appear once the equations are complete and sound."]
     lines = []
     for index, (axis, flux) in enumerate(zip(analysis.axes, system.matrices, strict=True)):
-        if system.medium is None and all(flow.axis != index for flow in system.flows):
+        if order := max((term.powers[index] for term in system.dispersion), default=0):
+            speeds = f"they depend on the wavelength, by derivatives up to order {order}"
+        elif system.medium is None and all(flow.axis != index for flow in system.flows):
             speeds = _speeds(flux)
         else:
             speeds = _varying_speeds(system, index, analysis.axes)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 from hypq.ir.plan import Plan
@@ -10,8 +12,10 @@ from hypq.methods.registry import offers
 from hypq.methods.scheme import Scheme
 from hypq.model.system import Model
 from hypq.options import Options
+from hypq.selection.budget import ErrorBudget
 from hypq.selection.estimate import ErrorEstimator
 from hypq.selection.steps import fewest_steps
+from hypq.selection.tuning import searched
 
 # The shares of a tolerance that a plan may take, and the grid itself, before any steps or bands.
 _PLAN_SHARE, _GRID_SHARE = 0.8, 0.5
@@ -46,6 +50,11 @@ def _plans(
         plan = cache(scheme.plan)
         if scheme.steps is None:
             return plan(1), _PLAN_SHARE
+        if scheme.steps.stiff and options.init:
+            # On every cell the steps would follow the shortest wave, and jumps the cells' edges.
+            budget = ErrorBudget(replace(options, tolerance=target))
+            if plans := searched(scheme, estimator, budget):
+                return min(plans, key=lambda each: estimator.error(each) or math.inf), _PLAN_SHARE
         count = fewest_steps(lambda n: estimator.error(plan(n)), scheme.steps, target)
         return plan(count), _PLAN_SHARE
 

@@ -45,6 +45,13 @@ def tune(
     return [c for c in found if rough.get(c, 0) <= _WORTH_BUILDING * min(rough.values(), default=0)]
 
 
+def searched(scheme: Scheme, estimator: ErrorEstimator, budget: ErrorBudget) -> list[Plan]:
+    """One scheme's plans with their steps and bands chosen, and their series still whole."""
+    tuner = _Tuner(estimator, budget)
+    tuner.add(scheme)
+    return tuner.plans
+
+
 class _Tuner:
     def __init__(self, estimator: ErrorEstimator, budget: ErrorBudget) -> None:
         self._estimator, self._budget = estimator, budget

@@ -6,8 +6,9 @@ from scipy.linalg import eigh_tridiagonal, expm
 from scipy.special import airy
 
 import hypq
+from hypq.reports.verification import verify
 from tests.support.media import result_of
-from tests.support.oracle import cx_count, random_state, relative, run_text, stacked
+from tests.support.oracle import cx_count, random_state, random_unitary, relative, run_text, stacked
 
 slow = pytest.mark.slow
 FREE = "fields psi\ni*dt(psi) = -laplace(psi)/2"
@@ -231,3 +232,45 @@ def test_a_steady_level_does_not_hide_a_long_wave():
     result = result_of(hypq.compile_source(text))
     wave = averages(lambda x: [np.sin(2 * np.pi * x + 0.01 * (2 * np.pi) ** 3)], result)
     assert relative(stacked(result) - 1e4, wave) < 1e-2
+
+
+@slow
+def test_hydrogen_in_its_radial_equation():
+    text = (
+        f"{line(0, 12, 128)}{FREE} - psi/x\nboundary x: psi = 0\ninitial psi = x*exp(-x)\ntime 0.5"
+    )
+    with pytest.warns(hypq.HypqWarning, match="detail finer than a cell"):
+        checked(text, lambda x: [x * np.exp(0.25j - x)], 2e-2)
+
+
+def random_model(seed):
+    """Hermitian terms of random orders, in random units, with a potential, a flow or walls."""
+    rng = np.random.default_rng(seed)
+    size, walled = int(rng.integers(1, 4)), seed % 2
+    units = rng.choice([1, 1e-3, 50], size)
+    defines, terms = {"mix": rng.normal(size=size) / units}, []
+    for name, order in zip(
+        "ABV", (rng.choice([2, 4] if walled else [2, 3]), 2 if walled else 1, 0), strict=True
+    ):
+        vectors = random_unitary(rng, size)
+        matrix = (vectors * rng.uniform(-1, 1, size)) @ vectors.conj().T / 2**order
+        defines[name] = 1j ** (1 - order) * matrix * units / units[:, None]
+        terms.append(f"{name}*{'dx(' * order}u{')' * order}")
+    terms[-1] += f"*({rng.choice(['1', 'cos(x)', 'x > 2'])})"
+    terms += ["(sin(x)*dx(u) + dx(sin(x)*u))/4"] * (seed % 3 == 0)
+    lines = [*(f"let {name} = 0" for name in defines), line(0, "2*pi", rng.choice([48, 64]))]
+    lines += [f"fields u[{size}]", f"dt(u) + {' + '.join(terms)} = 0", "time 0.5"]
+    lines += ["initial u = mix*exp(-(x - 3)^2)"]
+    lines += ["boundary x.low: u = 0, dx(dx(u)) = 0"] * walled
+    lines += ["boundary x.high: dx(u) = 0, dx(dx(dx(u))) = 0"] * walled
+    return "\n".join(lines), defines
+
+
+@slow
+@pytest.mark.parametrize("seed", range(4))
+def test_random_models_verify_on_every_target(seed):
+    text, defines = random_model(seed)
+    target = ["standard", "flat", "braket", "pennylane", "qasm2"][seed % 5]
+    program = hypq.compile_source(text, defines=defines, tolerance=3e-2, target=target)
+    found = verify(program._compilation, program.qasm)
+    assert not found.failures and found.solution_error <= 1.05 * program.predicted_error
