@@ -11,7 +11,7 @@ from hypq.accuracy.observables import Prediction
 from hypq.background.search import HIDING_RATIO
 from hypq.background.split import Split
 from hypq.diagnostics import Diagnostic, Span
-from hypq.ir.operations import Shift
+from hypq.ir.operations import Phase, Shift
 from hypq.ir.plan import Plan
 from hypq.methods.constant import constant_problem
 from hypq.model.system import Integral, Model
@@ -48,15 +48,12 @@ def doubts(
             f"extrapolated from {' × '.join(map(str, cells))} cells",
             "detail that so few cells miss is not in it; compare two grids if there may be some",
         )
-    if not options.init and any(
-        plan.layout.axes[op.axis].mirrors and any(cells.denominator > 1 for cells in op.amounts)
-        for op in plan.uses
-        if isinstance(op, Shift)
-    ):
+    if not options.init and any(plan.layout.axes[axis].mirrors for axis in _odd_phases(plan)):
         yield _warning(
             time,
             "with walls, fractional shifts leak the grid's shortest wave into the work qubits",
-            "give this circuit smooth input states, or use --method reservoir",
+            "give this circuit smooth input states"
+            + ("" if model.system.dispersion else ", or use --method reservoir"),
         )
     spectrum = estimator.spectrum(plan.layout) if options.init and error and model.time else None
     share = None if spectrum is None else moving_share(model, spectrum, 1 / (HIDING_RATIO + 1))
@@ -67,6 +64,15 @@ def doubts(
             f"relative to what moves, the error may be {error / share:.2g}",
             "write the steady part as a term of its own, or leave it out",
         )
+
+
+def _odd_phases(plan: Plan) -> Iterator[int]:
+    """The axes on which a phase tells the shortest wave from its own mirror image."""
+    for op in plan.uses:
+        if isinstance(op, Shift) and any(cells.denominator > 1 for cells in op.amounts):
+            yield op.axis
+        elif isinstance(op, Phase):
+            yield from (axis for axis, power in enumerate(op.powers) if power % 2)
 
 
 def field_misses(

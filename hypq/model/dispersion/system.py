@@ -53,9 +53,7 @@ def dispersive_system(
         for powers, number in numbers.items()
         if system.matrices[number].any()
     )
-    # With a constant before each `dt`, a flow's medium is uniform.
-    matrices = system.matrices[: len(axes)]
-    return replace(system, matrices=matrices, medium=None, dispersion=dispersion)
+    return replace(system, matrices=system.matrices[: len(axes)], dispersion=dispersion)
 
 
 def _powers(chain: Chain, axes: int) -> tuple[int, ...]:
