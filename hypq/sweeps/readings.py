@@ -12,6 +12,7 @@ from hypq.execution.result import Result, result_keys
 from hypq.execution.running import Settings, simulate
 from hypq.program import with_model
 from hypq.results.observables import Estimate
+from hypq.results.summary import grid_text
 
 _NO_OBSERVABLES = (
     "the model has no observables, so these are the peaks of {}; for a trace at a point, "
@@ -24,6 +25,7 @@ class Reading:
     """A result without its fields. `keys` is what `run --json` prints of it."""
 
     name: str
+    grid: str
     shots: int | None
     quantities: dict[str, Estimate]
     predicted_error: float | None
@@ -56,5 +58,13 @@ def reading_of(result: Result) -> Reading:
                 ", ".join(f"{m.name} = {float(m.low + m.high) / 2:g}" for m in end.meshes),
             ),
         )
-    error, keys = result.predicted_error, result_keys(result)
-    return Reading(result.name, result.shots, quantities, error, result.warnings, notes, keys)
+    return Reading(
+        result.name,
+        grid_text(end.header),
+        result.shots,
+        quantities,
+        result.predicted_error,
+        result.warnings,
+        notes,
+        result_keys(result),
+    )

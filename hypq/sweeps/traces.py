@@ -50,7 +50,8 @@ def summary(outcomes: Outcomes[Reading]) -> str:
     first = next(iter(outcomes.done.values()))
     source = "statevectors" if first.shots is None else f"{counted(first.shots, 'shot')} each"
     values = counted(len(outcomes.labels), "value")
-    title = printable(f"{first.name} at {values} of {outcomes.name}, from {source}")
+    grid = f": {first.grid}" * _has_one_grid(outcomes)
+    title = printable(f"{first.name} at {values} of {outcomes.name}{grid}, from {source}")
     notes = [printable(f"note: {note}") for note in outcomes.remarks(lambda run: run.notes)]
     return "\n".join([title, _shown_table(outcomes).text(), *notes])
 
@@ -68,6 +69,8 @@ def _shown_table(outcomes: Outcomes[Reading]) -> Table:
     runs = _runs(outcomes)
     columns.append(("fields' error", _rounded(_errors(outcomes), ".1e")))
     columns.append(("warnings", [len(run.warnings) or None if run else None for run in runs]))
+    if not _has_one_grid(outcomes):
+        columns.append(("grid", [run.grid if run else None for run in runs]))
     filled = [(heading, cells) for heading, cells in columns if any(cells)]
     return _table([(outcomes.name, outcomes.labels), *filled])
 
@@ -93,6 +96,10 @@ def full_table(outcomes: Outcomes[Reading]) -> Table:
 
 def _runs(outcomes: Outcomes[Reading]) -> list[Reading | None]:
     return [outcomes.done.get(place) for place in range(len(outcomes.labels))]
+
+
+def _has_one_grid(outcomes: Outcomes[Reading]) -> bool:
+    return len({run.grid for run in outcomes.done.values()}) == 1
 
 
 def _errors(outcomes: Outcomes[Reading]) -> Array:

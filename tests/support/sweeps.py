@@ -12,7 +12,8 @@ DRIFT = """
 model drift
 let c = 1
 let height = 1
-axis x in [-1, 1] cells 32
+let n = 32
+axis x in [-1, 1] cells n
 fields u
 dt(u) + c*dx(u) = 0
 initial u = height*exp(-20*(x + 0.5)^2)

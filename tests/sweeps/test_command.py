@@ -149,3 +149,8 @@ def test_resources_take_the_same_forms(model):
     assert [row["time"] for row in swept["sweep"]] == swept["values"] == [-0.5, 0, 0.5]
     assert swept["sweep"][0]["cx"] is None
     assert swept["sweep"][2]["cx"] == report("resources", model, "-D", "time=0.5")["cx"]
+
+
+def test_grids_that_differ_are_shown(model):
+    lines = invoke("run", model, "--sweep", "n=16,32").stdout.splitlines()
+    assert [line.split()[-2:] for line in lines[2:4]] == [["16", "cells"], ["32", "cells"]]
