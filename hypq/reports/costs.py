@@ -82,4 +82,5 @@ def sweep_table(name: str, labels: Sequence[Cell], rows: Mapping[int, CostRow]) 
     return Table(
         (f"let {name}" if name in columns else name, *columns),
         tuple((label, *(rows[n].cells if n in rows else blank)) for n, label in enumerate(labels)),
+        quotes_user=True,
     )

@@ -17,8 +17,11 @@ Cell = str | int | float | None
 
 @dataclass(frozen=True)
 class Table:
+    """`quotes_user` says that some of the text is the user's own."""
+
     columns: tuple[str, ...]
     rows: tuple[tuple[Cell, ...], ...]
+    quotes_user: bool = False
 
     def records(self) -> list[dict[str, Cell]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
@@ -37,8 +40,9 @@ class Table:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes CSV."""
         written = io.StringIO()
+        guarded = as_text if self.quotes_user else str
         csv.writer(written, lineterminator="\n").writerows(
-            [as_text(printable(cell)) if isinstance(cell, str) else cell for cell in row]
+            [guarded(printable(cell)) if isinstance(cell, str) else cell for cell in row]
             for row in (self.columns, *self.rows)
         )
         with atomic_write(path) as stream:

@@ -19,17 +19,21 @@ def on_processes(
     """A death breaks the whole pool. The values that may have caused it are then tried alone."""
     left = dict(values)
     while left:
-        with (
-            _pool(min(workers, len(left))) as pool,
-            closing(on_executor(pool, study, dict(left))) as finished,
-        ):
+        with closing(_on_new_pool(workers, study, dict(left))) as finished:
             for place, found in finished:
                 if not isinstance(found, WorkerLostError):
                     del left[place]
                     yield place, found
         for place in list(left)[:workers]:
-            with _pool(1) as pool:
-                yield from on_executor(pool, study, {place: left.pop(place)})
+            yield from _on_new_pool(1, study, {place: left.pop(place)})
+
+
+def _on_new_pool(
+    workers: int, study: Study[Found], values: Mapping[int, object]
+) -> Finished[Found]:
+    with _pool(min(workers, len(values))) as pool:
+        # Python 3.11's pool raises in its own thread if a worker ends while a task is cancelled.
+        yield from on_executor(pool, study, values, cancels=False)
 
 
 @contextmanager
@@ -50,4 +54,4 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
     finally:
         for worker in set(multiprocessing.active_children()) - before:
             worker.terminate()
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown()

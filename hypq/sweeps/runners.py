@@ -32,7 +32,7 @@ def in_turn(study: Study[Found], values: Mapping[int, object]) -> Finished[Found
 
 
 def on_executor(
-    executor: Executor, study: Study[Found], values: Mapping[int, object]
+    executor: Executor, study: Study[Found], values: Mapping[int, object], cancels: bool = True
 ) -> Finished[Found]:
     # Dask would take equal calls for one, and so repeat the shots of another value or sweep.
     parcel = pickle.dumps((study, os.urandom(16)))
@@ -61,7 +61,7 @@ def on_executor(
         while waiting:
             yield take()
     finally:
-        for future in waiting.values():
+        for future in waiting.values() if cancels else ():
             future.cancel()
 
 

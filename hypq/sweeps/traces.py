@@ -124,4 +124,4 @@ def _exact(values: Array) -> Iterator[float | None]:
 
 def _table(columns: Sequence[tuple[str, Sequence[Cell]]]) -> Table:
     headings, cells = zip(*columns, strict=True)
-    return Table(headings, tuple(zip(*cells, strict=True)))
+    return Table(headings, tuple(zip(*cells, strict=True)), quotes_user=True)

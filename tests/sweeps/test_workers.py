@@ -1,5 +1,6 @@
 """Sweeps on real processes, and on a Dask cluster on the loopback interface."""
 
+import multiprocessing
 import os
 import pty
 import re
@@ -7,8 +8,10 @@ import signal
 import socket
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
@@ -87,3 +90,20 @@ def test_a_scheduler_that_cannot_be_reached(model, monkeypatch):
     assert done.exit_code == 1 and f"cannot reach a Dask scheduler at {address}" in done.stderr
     done = invoke("run", model, "--sweep", "time=0,1", "--scheduler", "none://")
     assert done.exit_code == 2 and "is no address" in done.stderr
+
+
+def test_a_probe_on_a_process_traces_dalemberts_formula():
+    string = """
+    axis x in [-2, 2] cells 128
+    fields u
+    dt(dt(u)) = 4*dx(dx(u))
+    initial u = exp(-20*x^2)
+    time 1
+    tolerance 1e-3
+    observe r = u(x = 0.3)
+    """
+    times = np.linspace(0, 0.4, 9)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        trace = hypq.sweep(string, "time", times, executor=pool).observables["r"]
+    true = sum(np.exp(-20 * (0.3 + speed * times) ** 2) for speed in (-2, 2)) / 2
+    assert trace == pytest.approx(true, abs=1e-3)
