@@ -4,7 +4,8 @@ import pytest
 
 import hypq
 from hypq.background.split import split_background
-from tests.support.analysed import model_of, only_error
+from hypq.lsp.equations import remarks
+from tests.support.analysed import analysed, model_of, only_error
 
 LINE = "axis x in [0, 1] cells 16\ntime 0.1\n"
 FREE = "fields u\ni*dt(u) = -laplace(u)\n"
@@ -69,3 +70,8 @@ def test_no_other_method_ignores_dispersion(flags):
 def test_only_a_level_that_suits_the_walls_is_steady(rest, steady):
     split = split_background(model_of(f"{LINE}{FREE}{rest} + cos(4*pi*x)"))
     assert (split.background is not None) == steady
+
+
+def test_the_editor_gives_no_speed_for_dispersive_waves():
+    analysis = analysed(LINE + FREE)
+    assert "depend on the wavelength" in remarks(analysis, analysis.equations[0])[0]
