@@ -108,10 +108,12 @@ def _after(document: Document, tokens: Sequence[Token]) -> Iterable[_Offer]:
         case ["boundary", _, "."]:
             return _words(ENDS)
         case ["boundary", *_, ":"]:
-            return [*_words(BOUNDARY_KINDS), *_symbols(document, "field")]
+            slopes = _displaced(document, f"d{texts[1]}({{}})")
+            return [*_words(BOUNDARY_KINDS), *_symbols(document, "field"), *slopes]
         case ["boundary" | "obstacle", *_] if ":" in texts and not nested:
             if texts[-1] in (":", ","):
-                return _symbols(document, "field")
+                slope = "grad" if keyword == "obstacle" else f"d{texts[1]}"
+                return [*_symbols(document, "field"), *_displaced(document, f"{slope}({{}})")]
             is_operand = tokens[-1].kind != "symbol" or texts[-1] in (")", "]")
             return () if is_operand else [*_symbols(document, "field"), *_symbols(document, "let")]
         case ["boundary", *_] if not nested:
@@ -193,6 +195,13 @@ def _symbols(document: Document, kind: str) -> Iterator[_Offer]:
     for name, symbol in document.analysis.symbols.items():
         if symbol.kind == kind:
             yield _Offer(name, _SYMBOL_KINDS[kind], summary(document.analysis, symbol, axes))
+
+
+def _displaced(document: Document, form: str) -> Iterator[_Offer]:
+    """Each field of second order in time, in place of the form's `{}`."""
+    for field in document.analysis.fields:
+        if document.analysis.displaced.issuperset(field.components):
+            yield _Offer(form.replace("{}", field.name), Kind.Field)
 
 
 def _calls(known: Mapping[str, Function]) -> Iterator[_Offer]:

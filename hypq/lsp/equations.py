@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
@@ -10,10 +11,11 @@ import numpy as np
 from hypq.lsp.values import listing, matrix, number, varying
 from hypq.lsp.vocabulary import axis_names
 from hypq.model.analysis import Analysis
+from hypq.model.chains import Chain
 from hypq.model.energy.inflow import fluxes
-from hypq.model.formula import Array, Constant
+from hypq.model.formula import Array, evaluate
 from hypq.model.statements.equations import Rows
-from hypq.model.system import Axis, System, Term
+from hypq.model.system import Axis, System
 
 _SAMPLES = 256
 
@@ -22,27 +24,22 @@ def matrices(analysis: Analysis, equation: Rows) -> list[str]:
     """The coefficients as written: of the whole system, or of this equation if that is faulty."""
     shown = analysis.equations if analysis.system is not None else (equation,)
     rows = [row for each in shown for row in each.numbers]
-    terms = [term for each in shown for term in each.terms]
     names = axis_names(analysis)
-    forms: dict[int | str | None, tuple[str, str]] = {
-        "t": ("M", "dt(U)"),
-        **{axis: (f"A_{name}", f"d{name}(U)") for axis, name in enumerate(names)},
-        None: ("B", "U"),
-    }
-    present = {key: form for key, form in forms.items() if key in {t.derivative for t in terms}}
-    lines = [
-        " + ".join(f"{label}*{operand}" for label, operand in present.values()) + " = 0",
-        f"U = [{listing(analysis.components)}]",
-    ]
-    for key, (label, _) in present.items():
-        entries = defaultdict[tuple[int, int], list[Term]](list)
-        for term in terms:
-            if term.derivative == key:
-                entries[term.row, term.component].append(term)
+    kinds = defaultdict[tuple[int, tuple[int, ...]], list[Chain]](list)
+    for chain in (chain for each in shown for chain in each.as_chains):
+        kinds[chain.times, tuple(sorted(chain.axes))].append(chain)
+    products, tables = [], []
+    for times, axes in sorted(kinds, key=lambda kind: (-kind[0], -len(kind[1]), kind[1])):
+        along = [*(names[axis] for axis in axes), *"t" * times]
+        label = {"": "B", "t": "M"}.get("".join(along), f"{'A' if axes else 'M'}_{''.join(along)}")
+        products.append(f"{label}*{''.join(f'd{name}(' for name in along)}U{')' * len(along)}")
+        entries = defaultdict[tuple[int, int], list[Chain]](list)
+        for chain in kinds[times, axes]:
+            entries[chain.row, chain.component].append(chain)
         columns = range(len(analysis.components))
         table = [[_coefficient(entries[row, k], names) for k in columns] for row in rows]
-        lines += matrix(f"{label} = ", table)
-    return lines
+        tables += matrix(f"{label} = ", table)
+    return [" + ".join(products) + " = 0", f"U = [{listing(analysis.components)}]", *tables]
 
 
 def remarks(analysis: Analysis, equation: Rows) -> list[str]:
@@ -58,19 +55,19 @@ def remarks(analysis: Analysis, equation: Rows) -> list[str]:
         else:
             speeds = _varying_speeds(system, index, analysis.axes)
         lines.append(f"Wave speeds along `{axis.name}`: {speeds}.")
+    if analysis.model and analysis.model.reduction:
+        evolved = listing([f"`{field.name}`" for field in analysis.model.fields])
+        lines.append(f"The circuit evolves {evolved}, and results hold the declared fields.")
     if len(analysis.equations) > 1:
         rows = f"row {first}" if first == last else f"rows {first} to {last}"
         lines.append(f"This equation is {rows}, counting from 0.")
     return lines
 
 
-def _coefficient(terms: Sequence[Term], names: Sequence[str]) -> str:
-    total = 0j
-    for term in terms:
-        if not (isinstance(term.outer, Constant) and isinstance(term.inner, Constant)):
-            return varying({axis for t in terms for axis in t.outer.axes | t.inner.axes}, names)
-        total += complex(term.outer.value) * complex(term.inner.value)
-    return number(total)
+def _coefficient(chains: Sequence[Chain], names: Sequence[str]) -> str:
+    if axes := {axis for chain in chains for factor in chain.factors for axis in factor.axes}:
+        return varying(axes, names)
+    return number(sum(math.prod(complex(evaluate(f, ())) for f in c.factors) for c in chains))
 
 
 def _speeds(flux: Array) -> str:

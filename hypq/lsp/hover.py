@@ -115,7 +115,7 @@ def _symbol(analysis: Analysis, symbol: Symbol) -> _Card:
             return _axis(axis)
     for field in analysis.fields:
         if field.name == name:
-            return _field(field, sentence, len(analysis.components))
+            return _field(analysis, field, sentence)
     return _Card([name], [sentence, "It cannot be worked out until the faults are mended."])
 
 
@@ -133,13 +133,16 @@ def _axis(axis: Axis) -> _Card:
     return _Card([f"axis {axis.name} in [{low}, {high}]" + f" cells {axis.cells}" * given], prose)
 
 
-def _field(field: Field, sentence: str, total: int) -> _Card:
+def _field(analysis: Analysis, field: Field, sentence: str) -> _Card:
     first, last = field.components[0], field.components[-1]
     numbers = f"Component {first}" if first == last else f"Components {first} to {last}"
     size = "" if field.size is None else f"[{field.size}]"
-    return _Card(
-        [f"fields {field.name}{size}"], [f"{sentence} {numbers} of {total}, counting from 0."]
-    )
+    prose = [f"{sentence} {numbers} of {len(analysis.components)}, counting from 0."]
+    if analysis.displaced.issuperset(field.components):
+        prose.append(
+            f"It is of second order in time: `initial dt({field.name})` sets its velocity."
+        )
+    return _Card([f"fields {field.name}{size}"], prose)
 
 
 def _equation(analysis: Analysis, statement: tree.Statement | None) -> list[_Card]:

@@ -44,7 +44,8 @@ class Analysis:
     """`model` is None if any diagnostic is an error. The rest holds what could be worked out.
 
     `values` has the lets, `components` the name of each component, such as `v[0]`, and `files`
-    the data files that were read.
+    the data files that were read. The components in `displaced` are of second order in time: then
+    `system` is that of the evolved fields, and the other names are still the declared ones.
     """
 
     model: Model | None
@@ -58,6 +59,7 @@ class Analysis:
     equations: tuple[Rows, ...]
     system: System | None
     files: tuple[Path, ...]
+    displaced: frozenset[int] = frozenset()
 
 
 def build_model(
@@ -146,6 +148,7 @@ def analyse(
         tuple(equations),
         system,
         tuple(scope.files),
+        scope.displaced,
     )
 
 

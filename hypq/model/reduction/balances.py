@@ -82,14 +82,8 @@ def read_balances(equations: Sequence[Rows], names: Sequence[str]) -> dict[int, 
 
 def _by_row(equations: Sequence[Rows]) -> dict[int, list[Chain]]:
     rows: dict[int, list[Chain]] = {row: [] for each in equations for row in each.numbers}
-    for each in equations:
-        for term in each.terms:
-            axes = (term.derivative,) if isinstance(term.derivative, int) else ()
-            factors = (term.outer, term.inner)[: 1 + len(axes)]
-            times = int(term.derivative == "t")
-            rows[term.row].append(Chain(term.row, term.component, times, axes, factors, term.span))
-        for chain in each.chains:
-            rows[chain.row].append(chain)
+    for chain in (chain for each in equations for chain in each.as_chains):
+        rows[chain.row].append(chain)
     return rows
 
 

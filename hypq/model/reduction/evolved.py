@@ -11,16 +11,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hypq.diagnostics import refusal
 from hypq.model.algebra import ONE, ZERO, apply
 from hypq.model.chains import Chain
 from hypq.model.formula import Array, Constant, Formula, evaluate, is_zero
-from hypq.model.media.factors import Factors
-from hypq.model.reduction.balances import LATER, Balance, times_within
+from hypq.model.reduction.balances import Balance, times_within
 from hypq.model.reduction.modes import Mode, energy_modes
-from hypq.model.reduction.stiffness import Slot, divergence_form
+from hypq.model.reduction.momentum import check_others
+from hypq.model.reduction.stiffness import divergence_form
 from hypq.model.system import Axis, Displacement, Field, Integral, Observable, Seam, Stress, Term
-from hypq.syntax.tree import quote
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +115,7 @@ def reduce_order(
     for k, mode in enumerate(modes, len(moving)):
         chains += _stress_chains(k, mode)
     closed = frozenset(range(len(axes))) if has_obstacles else ended
-    _check_others(balances, modes, stiffness.factors, closed)
+    check_others(balances, modes, stiffness.factors, len(axes), closed)
     for k, balance in balances.items():
         for chain in balance.others if k in moving else (balance.lead, *balance.others):
             factors = (apply("mul", multipliers[k], chain.factors[0]), *chain.factors[1:])
@@ -161,32 +159,6 @@ def _term(chain: Chain) -> Term:
     if chain.times:
         return Term(chain.row, chain.component, "t", outer, inner, chain.span)
     return Term(chain.row, chain.component, next(iter(chain.axes), None), outer, inner, chain.span)
-
-
-def _check_others(
-    balances: Mapping[int, Balance], modes: Sequence[Mode], factors: Factors, closed: frozenset[int]
-) -> None:
-    """Refuses damping, and what changes the momentum from which the drift is worked out."""
-    moving = [balance for balance in balances.values() if balance.lead.times == 2]
-    masses = [mode for mode in modes if mode.is_mass and factors.samples.values(mode.modulus).any()]
-    pins = [[mode.strain.get(Slot(j, None), 0) for j in range(len(moving))] for mode in masses]
-    is_pinned = bool(pins) and np.linalg.matrix_rank(pins) == len(moving)
-    for balance in moving:
-        for chain in balance.others:
-            rate = factors.samples.values(apply("div", chain.factors[0], balance.lead.factors[0]))
-            is_own = chain.component == balance.lead.component and not chain.axes
-            if is_own and (abs(rate.real) > 1e-12 * abs(rate)).any():
-                message = f"{quote(chain.span)} damps the wave or feeds it, which hypq does not "
-                raise refusal(chain.span, message + "support at second order in time", LATER)
-            is_uniform = not any(f.axes for f in (*chain.factors, *balance.lead.factors))
-            if not is_pinned and not (is_uniform and chain.axes and chain.axes[0] not in closed):
-                raise refusal(
-                    chain.span,
-                    f"{quote(chain.span)} changes the total momentum, so hypq could not tell how "
-                    "far the field has drifted",
-                    "write the equations in first order, for the velocities and the stresses; or "
-                    "hold every field with a mass term",
-                )
 
 
 def _spelled(mode: Mode, names: Sequence[str], axes: Sequence[Axis]) -> str:

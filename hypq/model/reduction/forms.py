@@ -82,7 +82,11 @@ def stiffness_forms(written: Form, count: int, axes: int) -> Iterator[Form]:
             change[own, :, own] = solid - mean[own, :, own]
             yield written.plus(_without_rounding(change, mean))
     yield written
-    yield written.plus(_without_rounding(even - mean, mean))
+    # Each two entries share their sum in proportion to what a positive form has room for.
+    sizes = np.sqrt(abs(np.einsum("iaia->ia", mean)))
+    room = np.multiply.outer(sizes, sizes)
+    both = room + room.transpose(0, 3, 2, 1)
+    yield written.plus(_without_rounding(2 * even * room / np.where(both, both, 1) - mean, mean))
 
 
 def _without_rounding(change: Array, mean: Array) -> Array:

@@ -54,7 +54,7 @@ def energy_modes(
         raise refusal(span, message, "add a stiffness, as in `dt(dt(u)) = laplace(u)`")
     slots = [Slot(j, a) for j in range(count) for a in range(axes)]
     written = Form.of(slopes, slots, weights, factors)
-    _check_waves(written, slopes, [m for m in held if factors.is_sound(m.modulus)], names)
+    _check_waves(written, slopes, names)
     refusals = []
     for form in stiffness_forms(written, count, axes):
         try:
@@ -64,17 +64,14 @@ def energy_modes(
     raise refusals[0]
 
 
-def _check_waves(
-    form: Form, entries: Sequence[Entry], masses: Sequence[Mode], names: Sequence[str]
-) -> None:
-    """Refuses plane waves that grow, and those that hold no energy and so are in no state."""
+def _check_waves(form: Form, entries: Sequence[Entry], names: Sequence[str]) -> None:
+    """Refuses plane waves that grow."""
     count = len(names)
     axes = len(form.slots) // count
     mean = form.mean.reshape(count, axes, count, axes)
     lengths = np.sqrt(abs(np.einsum("jaja->ja", mean)).max(axis=0))
-    own = [np.linalg.eigh(mean[j, :, j] + mean[j, :, j].T)[1].real.T for j in range(count)]
+    own = [np.linalg.eigh(mean[j, :, j].real + mean[j, :, j].real.T)[1].T for j in range(count)]
     generic = np.random.default_rng(0).normal(size=(16, axes)) / np.where(lengths, lengths, 1)
-    pins = np.array([[m.strain.get(Slot(j, None), 0) for j in range(count)] for m in masses])
     for k in np.concatenate([np.eye(axes), *own, generic]):
         sizes = np.sqrt(np.einsum("jajb,a,b->j", abs(mean), abs(k), abs(k)))
         sizes = np.where(sizes, sizes, 1)
@@ -82,25 +79,14 @@ def _check_waves(
         if not np.allclose(symbol, symbol.conj().T, 0, _ROUNDING):
             raise _asymmetric(entries)
         squares, shapes = np.linalg.eigh(symbol)
-        unseen = shapes[:, squares < _ROUNDING] / sizes[:, None]
-        j = int(np.argmax(abs(shapes[:, 0])))
-        along = Slot(j, int(np.argmax(abs(k) * lengths)))
-        span = next((e for e in entries if e.row == e.column == along), entries[0]).span
         if squares[0] < -_ROUNDING:
+            slot = Slot(int(np.argmax(abs(shapes[:, 0]))), int(np.argmax(abs(k) * lengths)))
             raise refusal(
-                span,
-                f"the equation is ill-posed: the stiffness is negative for some waves of "
-                f"`{names[j]}`, so the shorter they are, the faster they grow",
+                _span_of(slot, entries),
+                "the equation is ill-posed: the stiffness is negative for some waves of "
+                f"`{names[slot.displacement]}`, so the shorter they are, the faster they grow",
                 "check the signs: a wave equation is `dt(dt(u)) = c^2*laplace(u)`, and with the "
                 "other sign it is elliptic",
-            )
-        if unseen.size and (not masses or np.linalg.matrix_rank(pins @ unseen) < unseen.shape[1]):
-            raise refusal(
-                span,
-                f"some waves of `{names[j]}` meet no stiffness and hold no energy, so a quantum "
-                "state cannot carry them",
-                "give every axis and component a stiffness; or write the equations in first order, "
-                "for the fields that do hold energy, as Maxwell's are in E and H",
             )
 
 

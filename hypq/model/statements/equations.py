@@ -28,6 +28,16 @@ class Rows:
     terms: tuple[Term, ...]
     chains: tuple[Chain, ...] = ()
 
+    @property
+    def as_chains(self) -> list[Chain]:
+        """Every term, whatever its order."""
+        found = []
+        for term in self.terms:
+            axes = (term.derivative,) if isinstance(term.derivative, int) else ()
+            factors, times = (term.outer, term.inner)[: 1 + len(axes)], term.derivative == "t"
+            found.append(Chain(term.row, term.component, int(times), axes, factors, term.span))
+        return [*found, *self.chains]
+
 
 def difference(evaluator: Evaluator, equation: tree.Equation) -> Tensor:
     """The left side less the right."""
