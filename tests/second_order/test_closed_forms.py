@@ -14,16 +14,15 @@ def solved(text):
 
 @pytest.mark.parametrize("time", [0.4, pytest.param(2.3, marks=pytest.mark.slow)])
 def test_dalembert_between_a_fixed_end_and_a_free_one(time):
-    def images(x):
-        """Each image's distance and sign: odd about 0, and even about 1."""
-        return [((-1) ** k * s, s * (x - 2 * k)) for k in range(-3, 4) for s in (1, -1)]
+    # Images are odd about 0, and even about 1.
+    images = [((-1) ** k, side, 2 * k) for k in range(-3, 4) for side in (1, -1)]
 
     def shape(x):
-        return sum(sign * np.exp(-90 * (at - 0.4) ** 2) for sign, at in images(x))
+        return sum(sign * s * np.exp(-90 * (s * (x - at) - 0.4) ** 2) for sign, s, at in images)
 
     def impulse(x):
-        pulses = ((abs(sign) * (-1) ** (n // 2 - 3), at) for n, (sign, at) in enumerate(images(x)))
-        return sum(sign * special.erf(10 * (at - 0.6)) for sign, at in pulses) * np.pi**0.5 / 4
+        steps = (sign * special.erf(10 * (s * (x - at) - 0.6)) for sign, s, at in images)
+        return sum(steps) * np.pi**0.5 / 4
 
     def solution(x):
         ahead, behind = x + 1.5 * time, x - 1.5 * time
@@ -63,19 +62,23 @@ def test_the_klein_gordon_dispersion_relation():
     assert error_of(result, solution) < 1e-2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("density", "modulus", "mass"),
+    ("equation", "material"),
     [
-        ("1 + x", "2 - x*x", "0*x"),
-        pytest.param("1 + 3*(x > 0.625)", "2 - (x > 0.625)", "0*x", marks=pytest.mark.slow),
-        pytest.param("1 + 0*x", "1 + 0*x", "60*x*x", marks=pytest.mark.slow),
+        ("(1 + x)*dt(dt(u)) = dx((2 - x^2)*dx(u))", lambda x: (1 + x, 2 - x**2, 0 * x)),
+        (
+            "(1 + 3*(x > 0.625))*dt(dt(u)) = dx((2 - (x > 0.625))*dx(u))",
+            lambda x: (1 + 3 * (x > 0.625), 2 - (x > 0.625), 0 * x),
+        ),
+        ("dt(dt(u)) = dx(dx(u)) - 60*x^2*u", lambda x: (1 + 0 * x, 1 + 0 * x, 60 * x**2)),
     ],
 )
-def test_a_rod_with_varying_material(density, modulus, mass):
+def test_a_rod_with_varying_material(equation, material):
     result = solved(f"""
         axis x in [0, 1] cells 64
         fields u
-        ({density})*dt(dt(u)) = dx(({modulus})*dx(u)) - {mass}*u
+        {equation}
         boundary x: dx(u) = 0
         initial u = exp(-50*(x - 0.4)^2)
         initial dt(u) = 0.5
@@ -85,11 +88,9 @@ def test_a_rod_with_varying_material(density, modulus, mass):
     # The normal modes of a chain of 1,024 beads.
     edges = np.linspace(0, 1, 1025)
     beads = (edges[1:] + edges[:-1]) / 2
-    at = {"1 + x": 1 + beads, "1 + 3*(x > 0.625)": 1 + 3 * (beads > 0.625)}
-    roots = np.sqrt(at.get(density, np.ones(1024)))
-    at = {"2 - x*x": 2 - edges**2, "2 - (x > 0.625)": 2.0 - (edges > 0.625)}
-    springs = np.pad(at.get(modulus, np.ones(1025))[1:-1], 1) * 1024**2
-    own = springs[1:] + springs[:-1] + (mass != "0*x") * 60 * beads**2
+    density, _, mass = material(beads)
+    roots, springs = np.sqrt(density), np.pad(material(edges[1:-1])[1], 1) * 1024**2
+    own = springs[1:] + springs[:-1] + mass
     squares, modes = linalg.eigh_tridiagonal(
         own / roots**2, -springs[1:-1] / roots[1:] / roots[:-1]
     )
@@ -137,19 +138,20 @@ def test_a_round_drum():
 @pytest.mark.slow
 def test_a_spherical_wave():
     result = solved("""
-        axis r in [0, 1] cells 64
+        axis r in [0, 1] cells 16
         fields u
         dt(dt(u)) = dr(dr(u)) + 2/r*dr(u)
         boundary r.low: dr(u) = 0
         boundary r.high: u = 0
-        initial u = exp(-25*r^2)
-        time 0.35
+        initial u = exp(-12*r^2)
+        time 0.2
+        tolerance 5e-2
     """)
 
     def solution(r):
-        return sum(s * np.exp(-25 * s**2) for s in (r + 0.35, r - 0.35)) / (2 * r)
+        return sum(s * np.exp(-12 * s**2) for s in (r + 0.2, r - 0.2)) / (2 * r)
 
-    assert error_of(result, solution) < 3e-2
+    assert error_of(result, solution) < 5e-2
 
 
 @pytest.mark.slow

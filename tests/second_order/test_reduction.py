@@ -94,6 +94,48 @@ def test_the_state_is_small_and_has_the_speeds(text, components, along_x):
     np.testing.assert_allclose(speeds(model), [each + 0 * x for each in along_x])
 
 
+@pytest.mark.parametrize(
+    "forces",
+    [
+        "[div([[4, 1], [1, 2]]*grad(U[0])), div([[2, i], [-i, 1]]*grad(U[1]))]",
+        "[laplace(U[0]) - 9*(U[0] - U[1]), 2*laplace(U[1]) - 3*(U[1] - U[0])]",
+        "(1 + x*y)*[laplace(U[0]) - (U[0] - U[1]), 3*(U[0] - U[1])]",
+        "[laplace(U[0] + U[1]), laplace(2*U[0] + 5*U[1])] - (1 + x)*U",
+        "(2 + x)*(3 + y)*(grad(div(U)) + laplace(U))",
+        "div((1 + x)*div(U)*eye(2) + 2*(grad(U) + transpose(grad(U))))/(2 + y)",
+        "[5*dx(dx(U[0])) + dy(dy(U[0])), dx(dx(U[1])) + 3*dy(dy(U[1]))] + 2*dx(dy([U[1], U[0]]))",
+        "-curl(curl(U))/(1 + x) - 4*U",
+        "laplace(U) - 1.5*grad(div(U))/2",
+        "dx(dx(U)) + dx(U)/(1 + x) + dy(dy(U))/(1 + x)^2",
+        "[dx(dx((1 + x)^2*U[0]))/(1 + x)^2 - 9*U[0], laplace(U[1])]",
+    ],
+)
+def test_the_system_accelerates_the_fields_as_the_equations_do(forces):
+    """The velocity is given the value of the forces, which the state's own rate must then equal."""
+    model = model_of(
+        XY + f"fields u[2]\ndt(dt(u)) = {forces.replace('U', 'u')}\n"
+        "boundary x: open\nboundary y: open\nlet U = [sin(2*x + 3*y), exp(x - y^2)]\n"
+        f"initial u = U\ninitial dt(u) = {forces}"
+    )
+    system, medium = model.system, model.medium
+
+    def at(formulas, points):
+        return np.array([evaluate(formula, points) + 0 * x for formula in formulas])
+
+    def state(points):
+        return at(medium.scales, points) * (system.to_state @ at(model.initial, points))
+
+    rate = 0j
+    for axis, (matrix, profiles) in enumerate(zip(system.matrices, medium.profiles, strict=True)):
+        ahead, behind = (POINTS + step * np.eye(3)[:, [axis]] for step in (1e-5, -1e-5))
+        change = at(profiles, ahead) * state(ahead) - at(profiles, behind) * state(behind)
+        rate -= at(profiles, POINTS) * (matrix @ change) / 2e-5
+    for each in system.couplings:
+        profile = evaluate(each.profile, POINTS) if each.profile else 1
+        rate -= 1j * profile * (each.matrix @ state(POINTS))
+    np.testing.assert_allclose(rate[:2], state(POINTS)[:2], 1e-6)
+
+
 def test_a_pair_keeps_both_fields():
     model = model_of(X + "fields p, u\ndt(u) = p/4\ndt(p) = dx(dx(u))\ninitial dt(u) = x")
     momentum, displacement = model.reduction.sources

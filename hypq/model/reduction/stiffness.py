@@ -144,9 +144,10 @@ def _stiffness(
         for term in own[i]:
             column = columns[term.component]
             if not isinstance(term.derivative, int):
-                if column.axis is not None:
+                if column.axis is None:
+                    entries.append(Entry(Slot(i, None), column, times(term.outer), term.span))
+                elif factors.constant_value(term.outer) != 0:
                     raise _unbalanced(term)
-                entries.append(Entry(Slot(i, None), column, times(term.outer), term.span))
             elif _varies_along(times(term.outer), term.derivative, factors):
                 raise _unbalanced(term)
             else:
