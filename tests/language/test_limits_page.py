@@ -33,6 +33,7 @@ CONSTANTS = {
     "syntax.limits.WORKBOOK_BYTES": "data | bytes of an `.xlsx`",
     "syntax.limits.WORKBOOK_CELLS": "data | cells of an `.xlsx`",
     "syntax.limits.SCATTERED_POINTS": "data | scattered points",
+    "model.reduction.data.MOST_VALUES": "data | cells on which a table of initial",
     "synthesis.preparation.sampling.MOST_TABULATED": "data | values of initial data",
     "synthesis.preparation.entangled.MOST_CX": "data | CX to load initial data",
     "methods.reservoir.interleave.MAX_STREAMED_EVENTS": "circuit | events that neither repeat",

@@ -184,6 +184,26 @@ def test_chosen_cells_and_probes_verify_on_every_target(seed):
     assert verified(program).solution_error <= 0.1
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(len(SCENES)))
+def test_second_order_in_time_verifies_on_every_target(seed):
+    rng = np.random.default_rng([seed, 2])
+    names = "xy"[: rng.integers(1, 3)]
+    modulus = rng.choice(["2", "1 + 0.3*cos(2*pi*x)", "1 + (x > 0.75)"]) if names == "x" else 2
+    forces = f"div(({modulus})*grad(u)) - {rng.choice([0, 0, 9])}*u"
+    equations = [f"fields u\ndt(dt(u)) = {forces}", f"fields u, v\ndt(u) = -v\n-dt(v) = {forces}"]
+    lines = [f"axis {x} in [0, 1] cells {rng.choice([13, 16]) // len(names)}" for x in names]
+    for x in (x for x in names if rng.random() < 0.7):
+        ends = rng.choice(["u = 0", f"d{x}(u) = 0", "open"], 2)
+        lines += [f"boundary {x}.low: {ends[0]}", f"boundary {x}.high: {ends[1]}"]
+    bump = "*".join(f"sin(pi*{x})^2" for x in names)
+    lines += [f"initial u = {bump}", f"initial dt(u) = {rng.choice(['0', '1', 'i'])}*{bump}"]
+    text = "\n".join([*lines, rng.choice(equations), "time 0.2"])
+    options = draw_options(rng)
+    options = {key: options[key] for key in ("optimize", "target")}
+    assert verified(hypq.compile_source(text, tolerance=0.1, **options)).solution_error < 0.3
+
+
 @pytest.mark.parametrize("seed", quick_and_slow(SEEDS, 2))
 def test_right_or_refused(seed):
     rng = np.random.default_rng(seed)

@@ -20,7 +20,7 @@ from hypq.model.statements.scope import Scope
 from hypq.model.system import Axis, Model
 from hypq.model.values.slopes import slope
 
-_MOST_VALUES = 1 << 24
+MOST_VALUES = 1 << 24
 
 
 def evolved_data(scope: Scope, evolved: Evolved, initial: Initial) -> tuple[Formula, ...]:
@@ -71,8 +71,8 @@ def gradient(formula: Formula, axis: int, axes: Sequence[Axis], periodic: bool) 
     from scipy.interpolate import CubicSpline
 
     along = tuple(sorted(formula.axes))
-    if math.prod(axes[a].cells for a in along) > _MOST_VALUES:
-        message = f"{{it}} would be differentiated on more than {_MOST_VALUES:,} cells"
+    if math.prod(axes[a].cells for a in along) > MOST_VALUES:
+        message = f"{{it}} would be differentiated on more than {MOST_VALUES:,} cells"
         raise Fault(message, "use fewer cells, or give the data as a formula")
     edges = {a: _edges(tables, a, axes[a]) for a in along}
     centres = np.ix_(*((cuts[1:] + cuts[:-1]) / 2 for cuts in edges.values()))

@@ -158,7 +158,8 @@ class SecondOrder(FirstOrder):
         model = replace(model, initial=evolved_data(self._declared, evolved, initial))
         keys = enumerate((k, False) for k in evolved.displacements)
         spans = {j: initial.spans[key] for j, key in keys if key in initial.spans}
-        tears = list(torn_data(model, spans))
+        with within_range(model.places.initial):
+            tears = list(torn_data(model, spans))
         self.scope.diagnostics += tears
         if not tears:
             check_energy(model)

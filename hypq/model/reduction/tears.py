@@ -39,9 +39,8 @@ class _Tear(NamedTuple):
 
 def torn_data(model: Model, spans: Mapping[int, Span]) -> Iterator[Diagnostic]:
     """The worst tear of each displacement. `spans` has the data of those that were given some."""
-    with np.errstate(all="ignore"):
-        search = _Search(model)
-        tears = [*search.jumps(), *search.seams(), *search.ends(), *search.obstacles()]
+    search = _Search(model)
+    tears = [*search.jumps(), *search.seams(), *search.ends(), *search.obstacles()]
     for j, span in spans.items():
         own = [tear for tear in tears if tear.displacement == j and tear.sizes.size]
         worst = max(own, key=lambda tear: tear.sizes.max(), default=None)
@@ -114,12 +113,9 @@ class _Search:
         for obstacle, held in pairs:
             inside = apply("lt", ZERO, apply("abs", obstacle.region))
             for axis in sorted(inside.axes) if len(held) else ():
-                found = find_jumps(inside, ZERO, axis, self._model.axes)
-                for sign in (-1, 1) if found else ():
-                    assert found is not None
-                    yield from self._held(
-                        held, self._stepped(found.places, axis, sign), "an obstacle"
-                    )
+                if found := find_jumps(inside, ZERO, axis, self._model.axes):
+                    for points in (self._stepped(found.places, axis, sign) for sign in (-1, 1)):
+                        yield from self._held(held, points, "an obstacle")
 
     def _held(self, held: Array, points: Sequence[Array], holder: str) -> Iterator[_Tear]:
         parts = np.linalg.pinv(held) @ held
