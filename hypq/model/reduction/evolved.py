@@ -122,19 +122,18 @@ def reduce_order(
             times = chain.times - (chain.component in moving)
             component = numbers[chain.component]
             chains.append(Chain(numbers[k], component, times, chain.axes, factors, chain.span))
-    strains = [_spelled(mode, moved, axes) for mode in modes]
     velocities = [names[b.pair.partner] if b.pair else f"dt({names[k]})" for k, b in moving.items()]
-    stresses = [
-        f"{'force' if m.is_mass else 'stress'}({s})" for m, s in zip(modes, strains, strict=True)
-    ]
-    rest = [names[k] for k in plain]
-    strains = [a if m.is_mass else b for m, a, b in zip(modes, stresses, strains, strict=True)]
+    stresses, spellings, rest = [], list(moved), [names[k] for k in plain]
+    for mode in modes:
+        strain = _spelled(mode, moved, axes)
+        stresses.append(f"force({strain})" if mode.is_mass else f"stress({strain})")
+        spellings.append(stresses[-1] if mode.is_mass else strain)
     return Evolved(
         tuple(sources[k] for k in range(len(names))),
         tuple(modes),
         tuple(_term(times_within(chain, rates.get(chain.component, ONE))) for chain in chains),
         tuple(Field(name, k, None) for k, name in enumerate([*velocities, *stresses, *rest])),
-        (*moved, *strains, *rest),
+        (*spellings, *rest),
         stiffness.seams,
     )
 
