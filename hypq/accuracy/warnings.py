@@ -99,7 +99,9 @@ def observable_misses(
     split: Split, options: Options, predictions: Sequence[Prediction]
 ) -> Iterator[Diagnostic]:
     places, tolerance = split.wave.places.observables, options.tolerance
-    for observable, error, scale, value, seen, _ in predictions if options.init else ():
+    for observable, error, scale, value, seen, peak in predictions if options.init else ():
+        # On a wall that holds its field at zero, a probe's weights cancel, and so does its scale.
+        scale = max(scale, peak or 0)
         # Beside a background, the wave's own energy is a small part of a share or a mean.
         if split.background and not isinstance(observable, Integral):
             continue

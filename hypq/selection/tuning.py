@@ -31,7 +31,7 @@ _Family = Callable[[int], Plan]
 def tune(
     offers: Iterable[Sequence[Scheme]], estimator: ErrorEstimator, budget: ErrorBudget
 ) -> list[Candidate]:
-    tuner = _Tuner(estimator, budget)
+    tuner = Tuner(estimator, budget)
     for schemes in offers:
         for scheme in schemes:
             if not scheme.fallback or all(map(tuner.misses, tuner.plans)):
@@ -45,14 +45,9 @@ def tune(
     return [c for c in found if rough.get(c, 0) <= _WORTH_BUILDING * min(rough.values(), default=0)]
 
 
-def searched(scheme: Scheme, estimator: ErrorEstimator, budget: ErrorBudget) -> list[Plan]:
-    """One scheme's plans with their steps and bands chosen, and their series still whole."""
-    tuner = _Tuner(estimator, budget)
-    tuner.add(scheme)
-    return tuner.plans
+class Tuner:
+    """Gathers the `plans` of each scheme that is added."""
 
-
-class _Tuner:
     def __init__(self, estimator: ErrorEstimator, budget: ErrorBudget) -> None:
         self._estimator, self._budget = estimator, budget
         self.plans: list[Plan] = []
@@ -95,7 +90,7 @@ class _Tuner:
 
     def misses(self, plan: Plan) -> bool:
         """Whether the plan is known to leave no room for the rest of the circuit."""
-        return (self._estimator.error(plan) or 0) > self._target(plan)
+        return (self._estimator.error(plan) or 0) > self.target(plan)
 
     def has_working_grid(self, ratio: int) -> bool:
         """Whether a working grid with that many times fewer points meets the tolerance."""
@@ -127,7 +122,7 @@ class _Tuner:
     def _doubt(self, plan: Plan) -> float:
         return 0.0 if plan.translation_invariant else self._estimator.uncertainty(plan)
 
-    def _target(self, plan: Plan, floor: float | None = None) -> float:
+    def target(self, plan: Plan, floor: float | None = None) -> float:
         return self._budget.for_plan(floor, self._doubt(plan))
 
     def _meets(self, plan: Plan) -> bool:
@@ -205,7 +200,7 @@ class _Tuner:
 
         usual = plan(steps.usual)
         rival = self._searched.get(usual.layout)
-        target = self._target(rival or plan(steps.first), floor)
+        target = self.target(rival or plan(steps.first), floor)
         if rival:
             reached = self._estimator.error(rival)
             affordable = math.ceil(steps.usual * rival.length / max(1, usual.length))
