@@ -34,6 +34,7 @@ def compile_model(model: Model, options: Options) -> Compilation:
     check_recoverable(model)
     if options.gate is not None:
         check_gate_name(options.gate, options.target)
+    # Axes with no `cells` get them first, by estimates alone.
     model = on_grid(model, common_grid([model], options))
     refusals = []
     for each in attempts(model, options):

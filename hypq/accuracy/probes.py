@@ -14,7 +14,8 @@ from hypq.observables.probes import NARROW, WIDE, Stencil, as_integral
 from hypq.observables.values import GridState
 
 # Wider blocks may err by this share of the fields' relative error, times the field's peak.
-_BIAS, _ROUNDING = 0.05, 1e-10
+_BIAS, _LEAST_BIAS = 0.05, 1e-10
+_ROUNDING = 1e-13
 _FEWEST_BLOCKS = 16
 # A field that happens to vanish is judged against this share of what it could be.
 _LEAST_PEAK = 0.1
@@ -57,11 +58,12 @@ def reading(
     typical = evolved / math.sqrt(math.prod(m.cells for m in known))
     typical += _LEAST_PEAK * truth.recovered_scale(narrow)
     peak = max(fine.peak(probe), _LEAST_PEAK * typical)
-    allowed = max(_BIAS * error, _ROUNDING) * peak
+    allowed = max(_BIAS * error, _LEAST_BIAS) * peak
+    doubt = 2 * abs(true - rougher) + _ROUNDING * peak
 
     def read(stencil: Stencil) -> Reading:
         rule = as_integral(probe, model, meshes, stencil)
-        return Reading(rule, true, 2 * abs(true - rougher), abs(fine.value(rule) - true), peak)
+        return Reading(rule, true, doubt, abs(fine.value(rule) - true), peak)
 
     # Blocks no finer than the cells on which the true solution is known.
     shifts = tuple(
@@ -70,7 +72,7 @@ def reading(
     found = {stencil: read(stencil) for stencil in (Stencil(WIDE, shifts), Stencil(NARROW, shifts))}
     stencil = min(found, key=lambda each: max(found[each].bias, allowed))
     best = found[stencil]
-    if any(shifts) and best.doubt > max(error, _BIAS) * peak:
+    if any(shifts) and doubt > max(error, _BIAS) * peak:
         return None
     growing = list(range(len(meshes)))
     while growing:

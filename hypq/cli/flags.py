@@ -72,7 +72,8 @@ _COMPILE_FLAGS = (
         "--tolerance",
         type=float,
         metavar="E",
-        help="Pick the cheapest method, order and steps whose relative L2 error is within E.",
+        help="Pick the cheapest method, order and steps whose relative L2 error is within E. "
+        "Overrides the model's `tolerance`.",
     ),
     click.option(
         "--init-tolerance",

@@ -88,6 +88,15 @@ def test_named_data_is_resampled_on_the_chosen_grid(tmp_path):
     assert result.fields["u"] == pytest.approx(true, abs=0.02)
 
 
+@pytest.mark.slow
+def test_a_packet_at_a_barrier_needs_only_its_own_wavelengths():
+    text = (
+        "axis x in [-20, 20]\nfields psi\ni*dt(psi) = -dx(dx(psi))/2 + 2*(abs(x) < 0.5)*psi\n"
+        "initial psi = exp(-(x + 7)^2/8 + 2*i*x)\ntime 6"
+    )
+    assert chosen(text) <= (256,)
+
+
 def test_a_table_by_position_needs_cells(tmp_path):
     np.save(tmp_path / "u.npy", np.arange(4096.0))
     error = only_error(ADVECTION.format("") + 'initial u = load("u.npy")', folder=tmp_path)

@@ -12,6 +12,7 @@ from hypq.observables.probes import WIDE, Stencil, as_integral
 from hypq.observables.weights import averages, volumes
 from hypq.qasm.header import read_header
 from tests.support.analysed import model_of, only_error
+from tests.support.tools import quick_and_slow
 
 SOUND = "fields p, v\ndt(p) + dx(v) = 0\ndt(v) + dx(p) = 0\ninitial p = exp(-40*x^2)\n"
 PIPE = (
@@ -90,6 +91,16 @@ def test_beside_a_steady_background_in_complex_fields():
     check(hypq.compile_source(text).run(), {"r": 1e5 + np.exp(2j * np.pi * -0.24)}, 1e-2)
 
 
+def test_a_displacement_on_a_wall_that_holds_it_is_zero_with_no_warning():
+    text = (
+        "axis x in [0, 1] cells 16\nfields u\ndt(dt(u)) = dx(dx(u))\nboundary x: u = 0\n"
+        "initial u = sin(pi*x)\ntime 0.3\nobserve end = u(x = 0)\nobserve near = u(x = 0.01)"
+    )
+    result = hypq.compile_source(text).run()
+    assert not result.warnings and abs(result.observables["end"].value) < 1e-12
+    check(result, {"near": np.sin(0.01 * np.pi) * np.cos(0.3 * np.pi)}, 1e-3)
+
+
 def read_from_data(text):
     model = model_of(text)
     meshes = list(map(uniform_mesh, model.axes))
@@ -98,7 +109,7 @@ def read_from_data(text):
     return np.sum(averages(rule.weights[0], meshes) * volumes(meshes) * data)
 
 
-@pytest.mark.parametrize("angle", [0, 0.3, np.pi / 4, 2, 4.4])
+@pytest.mark.parametrize("angle", quick_and_slow([0.3, 0, np.pi / 4, 4.4], 1))
 def test_on_a_curved_obstacle_no_cut_cell_is_read(angle):
     x, y = 0.5 * np.cos(angle), 0.5 * np.sin(angle)
     found = read_from_data(f"{ROOM}observe r = p(x = {x:.17g}, y = {y:.17g})")

@@ -18,6 +18,8 @@ CONSTANTS = {
     "syntax.limits.NUMBER_LENGTH": "model | characters in a number",
     "syntax.limits.AXES": "model | axes",
     "syntax.limits.CELLS": "model | cells of an axis",
+    "accuracy.data_lines.MOST_CELLS": "model | cells that hypq",
+    "accuracy.grid.MOST_CELLS_IN_ALL": "model | product of the cells",
     "syntax.limits.COMPONENTS": "model | components",
     "syntax.limits.FULLY_COUPLED_COMPONENTS": "model | coupled components whose energy",
     "syntax.limits.MATRIX_SIDE": "model | rows or columns of a matrix",
