@@ -39,7 +39,7 @@ CASES = {
         LENS,
         [LINES, "--method walk --tolerance 5e-2", "--tolerance 3e-2", "--tolerance 1e-2"],
     ),
-    "rotation": (TURNTABLE, [f"{LINES} --tolerance 1e-1", "--tolerance 1e-2", "--tolerance 1e-3"]),
+    "rotation": (TURNTABLE, [f"{LINES} --tolerance 2e-1", "--tolerance 1e-2", "--tolerance 1e-3"]),
     "box": (BOX, [LINES, "--tolerance 3e-2", "--tolerance 1e-2"]),
     "disc": (DISC, [LINES, "--tolerance 3e-2", "--tolerance 1e-2"]),
 }
