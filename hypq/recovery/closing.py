@@ -13,27 +13,34 @@ from hypq.model.formula import Apply, Array, Constant, Coordinate, Formula, is_z
 from hypq.model.media.factors import product
 from hypq.model.media.samples import Samples
 from hypq.model.system import Axis, Displacement, Model
+from hypq.recovery.readout import MAX_CELLS
+from hypq.reference import has_independent_modes
 
 # Beyond an end, a formula has the value that it has this share of the axis inside.
 _INSET = 1e-12
+# The share of an axis by which a margin is wider than it need be.
+_SPARE = 0.02
 
 
-def margins(model: Model, edges: Sequence[Array]) -> list[tuple[int, int]]:
-    """How many cells to add below and above each axis, as wide as the last one there."""
+def margins(model: Model, edges: Sequence[Array]) -> list[tuple[Array, Array]]:
+    """The edges to add below and above each axis.
+
+    For Fourier modes all cells stay equal. Otherwise the margins end in the same place for any
+    `edges`, so that one solution serves them all.
+    """
     found = []
     for number, (axis, cuts) in enumerate(zip(model.axes, edges, strict=True)):
         opens = [end == "open" for end in axis.ends or (None, None)]
         # A wave crosses the margin twice before it is back.
         reach = _fastest(model, number) * float(model.time) / 2 if any(opens) else 0
-        low, high = (1 + math.ceil(reach / width) for width in np.diff(cuts)[[0, -1]])
-        found.append((low * opens[0], high * opens[1]))
+        reach += _SPARE * float(axis.high - axis.low)
+        sides = []
+        for is_open, width in zip(opens, np.diff(cuts)[[0, -1]], strict=True):
+            count = min(math.ceil(reach / width), MAX_CELLS) * is_open
+            length = count * width if has_independent_modes(model) else reach
+            sides.append(np.linspace(0, length, count + 1)[1:])
+        found.append((float(axis.low) - sides[0][::-1], float(axis.high) + sides[1]))
     return found
-
-
-def widened(cuts: Array, margin: tuple[int, int]) -> Array:
-    below = cuts[0] - (cuts[1] - cuts[0]) * np.arange(margin[0], 0, -1)
-    above = cuts[-1] + (cuts[-1] - cuts[-2]) * np.arange(1, margin[1] + 1)
-    return np.concatenate([below, cuts, above])
 
 
 def closed(model: Model, edges: Sequence[Array]) -> Model:
