@@ -19,7 +19,7 @@ from hypq.diagnostics import HypqError, refusal
 from hypq.model.algebra import ZERO
 from hypq.model.averages import cell_averages
 from hypq.model.encoding import Encoding
-from hypq.model.formula import Array, Formula
+from hypq.model.formula import Array, Formula, evaluate
 from hypq.model.solids.cells import solid_cells, union
 from hypq.model.system import Model
 from hypq.recovery.cells import Cells, padded_shape
@@ -126,6 +126,11 @@ class Readout:
         values = cell_averages(formulas, [mesh.edges for mesh in meshes])
         if not bodies:
             return values
+        if not np.isfinite(values).all():
+            # Data may be undefined in the part of a cell that an obstacle cuts off.
+            centres = np.ix_(*(mesh.centres for mesh in meshes))
+            tables = np.broadcast_arrays(*(evaluate(each, centres) for each in formulas), *centres)
+            values = np.where(np.isfinite(values), values, np.stack(tables[: len(formulas)], -1))
         solid = solid_cells(union(body.region for body in bodies), meshes)
         return np.where(solid[..., None], 0, values)
 

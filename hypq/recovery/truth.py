@@ -42,7 +42,9 @@ def true_displacements(
     Without `finer`, the edges are fine enough as they are. `quick` and `aim` are those of `solve`.
     """
     added = margins(model, edges)
-    wide = [np.concatenate([low, cuts, high]) for cuts, (low, high) in zip(edges, added, strict=True)]
+    wide = [
+        np.concatenate([low, cuts, high]) for cuts, (low, high) in zip(edges, added, strict=True)
+    ]
     cells = math.prod(len(cuts) - 1 for cuts in wide)
     affordable = (p for p in _PARTS if cells * p ** len(edges) <= _FEW_CELLS)
     parts = next(affordable, 2) if finer else 1
