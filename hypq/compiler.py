@@ -20,7 +20,6 @@ from hypq.qasm.design_to_header import design_to_header
 from hypq.qasm.emit import emit
 from hypq.qasm.header import Header
 from hypq.qasm.names import check_gate_name
-from hypq.recovery.readout import check_recoverable
 from hypq.selection.budget import ErrorBudget
 from hypq.selection.choice import Choice, cheapest
 from hypq.selection.design import lower_and_load
@@ -31,7 +30,6 @@ from hypq.selection.tuning import tune
 
 def compile_model(model: Model, options: Options) -> Compilation:
     check_ready(model, needs_data=options.init)
-    check_recoverable(model)
     if options.gate is not None:
         check_gate_name(options.gate, options.target)
     # Axes with no `cells` get them first, by estimates alone.

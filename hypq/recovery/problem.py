@@ -18,8 +18,6 @@ Held = tuple[bool, ...]
 # The low end and the high end, with None for an open one; or None on a periodic axis.
 Ends = tuple[Held | None, Held | None] | None
 
-_SAMPLES = 16
-
 
 class Body(NamedTuple):
     region: Formula
@@ -122,19 +120,3 @@ def _held(rows: Array, span: Span) -> Held:
             "hold whole components, as in `u[0] = 0`, or declare the mix as a field of its own",
         )
     return tuple(held.tolist())
-
-
-def is_determined(recovery: Recovery, model: Model) -> bool:
-    """Whether every short wave has a stress, so that only rigid motions have none."""
-    rng, count = np.random.default_rng(0), len(recovery.displacements)
-    lengths = np.array([float(axis.high - axis.low) for axis in model.axes])
-    directions = np.vstack([np.eye(len(lengths)), rng.normal(size=(_SAMPLES, len(lengths)))])
-    for shares in rng.uniform(size=(_SAMPLES, len(lengths))):
-        point = [float(a.low) + x for a, x in zip(model.axes, shares * lengths, strict=True)]
-        symbol = recovery.symbol([list(1j * (directions / lengths).T)] * count, point)
-        for along in (-1, -2):
-            sizes = np.linalg.norm(symbol, axis=along, keepdims=True)
-            symbol = np.nan_to_num(symbol / np.where(sizes > 0, sizes, 1))
-        if (np.linalg.matrix_rank(symbol, tol=1e-9) < count).any():
-            return False
-    return True

@@ -15,16 +15,15 @@ from typing import Protocol
 
 import numpy as np
 
-from hypq.diagnostics import HypqError, refusal
+from hypq.diagnostics import HypqError
 from hypq.model.algebra import ZERO
 from hypq.model.averages import cell_averages
 from hypq.model.encoding import Encoding
 from hypq.model.formula import Array, Formula, evaluate
 from hypq.model.solids.cells import solid_cells, union
-from hypq.model.system import Model
 from hypq.recovery.cells import Cells, padded_shape
 from hypq.recovery.modes import ModeIntegrator, has_modes
-from hypq.recovery.problem import Recovery, is_determined, recovery_of
+from hypq.recovery.problem import Recovery
 
 MAX_CELLS = 1 << 24
 # The longest waves dominate a random state after one integration, so few iterations find the norm.
@@ -35,19 +34,6 @@ class _Integrator(Protocol):
     def integrate(self, stresses: Array) -> Array: ...
     def adjoint(self, weights: Array) -> Array: ...
     def rigid(self, velocities: Array) -> Array: ...
-
-
-def check_recoverable(model: Model) -> None:
-    recovery = recovery_of(model)
-    if recovery and not (
-        has_modes(recovery, model.system.to_state) or is_determined(recovery, model)
-    ):
-        raise refusal(
-            model.places.equations,
-            "some waves of these fields have no stress, so hypq can recover the fields only in a "
-            "uniform medium between mirrors",
-            "leave out an axis along which nothing moves, or write the system in first order",
-        )
 
 
 class Readout:
@@ -120,6 +106,16 @@ class Readout:
             if size < 1.01 * before:
                 break
         return size
+
+    def swing(self, fields: Array) -> float:
+        """About the norm of the displacements that these evolved fields' velocities would cause."""
+        own = [each.velocity for each in self.recovery.displacements]
+        if not (speed := np.linalg.norm(fields[..., own])):
+            return 0.0
+        kinetic = self.encoding.state_of(fields * np.isin(range(fields.shape[-1]), own))
+        return float(
+            np.linalg.norm(self.adjoint(fields[..., own] / speed)) * np.linalg.norm(kinetic)
+        )
 
     def _averages(self, formulas: Sequence[Formula]) -> Array:
         meshes, bodies = self.encoding.meshes, self.recovery.bodies

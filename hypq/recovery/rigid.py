@@ -30,7 +30,9 @@ def rigid_motions(
         np.ones(len(free)),
         *(x[at] / longest for x, at in zip(coordinates, places, strict=True)),
     ]
-    trials = np.stack([(component == j) * x for j in np.unique(component) for x in shapes], axis=1)
+    trials = np.stack(
+        [(component == j) * x for j in range(component.max(initial=0) + 1) for x in shapes], axis=1
+    )
     whole = corners.moment()
     of_rows = np.resize(regions[whole.indices[whole.indptr[:-1]]], stresses.shape[0])
     responses = _by_region(np.asarray(stresses @ trials), of_rows, count)

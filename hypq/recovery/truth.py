@@ -55,8 +55,9 @@ def true_displacements(
     if is_open := any(len(low) or len(high) for low, high in added):
         known = _closed_solutions.setdefault(model, {})
         model, solution = closed(model, wide), known.get(False) or known.get(quick)
-    true = solution.on(fine) if solution and (finer or is_open) else solution
-    if not isinstance(true := true or solve(model, fine, quick, aim), Solution):
+    if solution and (finer or is_open):
+        solution = solution.on(fine)
+    if not isinstance(true := solution or solve(model, fine, quick, aim), Solution):
         raise UnsolvedError(true.reason)
     if known is not None and not has_independent_modes(model):
         known[quick] = true

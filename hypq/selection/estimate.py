@@ -199,7 +199,7 @@ class _Truth:
     def _data_modes(self) -> DataModes | None:
         try:
             return None if self.spectrum is None else DataModes(self._model, self.spectrum)
-        except (UnresolvedError, UnsolvedError):
+        except UnresolvedError:
             return None
 
     @cached_property

@@ -56,6 +56,9 @@ class DataModes:
         shares = _shares_inside(self._exact, spectrum, (np.eye(len(self._units)), self._units))
         start, end = self._norm(first), self._norm(last)
         start, end = declared.norms(start, end) if declared else (start, end * shares[1] ** 0.5)
+        if declared:
+            swings = declared.swings(_wavenumbers(self._layout, self._modes), self._initial)
+            start = max(start, self._norm(swings))
         norm = self._norm(self._initial)
         self._energy = max(self._norm(self._true) * shares[0] ** 0.5, norm * SMALLEST_REFERENCE)
         self._size = max(end, start * SMALLEST_REFERENCE, 1e-300)

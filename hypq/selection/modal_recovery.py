@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from hypq.recovery.cells import coarse_meshes
 from hypq.recovery.modes import mode_inverses
 from hypq.recovery.problem import Recovery
 from hypq.recovery.readout import Readout
-from hypq.recovery.truth import true_declared
+from hypq.recovery.truth import UnsolvedError, true_declared
 from hypq.reference import Solution, solve
 
 
@@ -28,19 +29,23 @@ class DeclaredModes:
     def __init__(self, model: Model, recovery: Recovery, layout: Layout) -> None:
         self._model, self._recovery = model, recovery
         coarse = Encoding(coarse_meshes(layout.encoding.meshes), model.system.to_state)
+        self._to_fields = np.linalg.inv(model.system.to_state)
         self._edges = [mesh.edges for mesh in coarse.meshes]
         self._readout = Readout(recovery, coarse, float(model.time))
         self._scale = math.sqrt(math.prod(layout.encoding.shape) / math.prod(coarse.shape))
 
     def __call__(self, wavenumbers: Array, states: Array) -> Array:
         """The declared fields of each row of `states`, on its column of `wavenumbers`."""
-        recovery, to_state = self._recovery, self._model.system.to_state
-        slopes = [list(1j * wavenumbers)] * len(recovery.displacements)
-        fields = states @ np.linalg.inv(to_state).T
-        inverses = mode_inverses(recovery, to_state, slopes)[0]
+        recovery, fields = self._recovery, states @ self._to_fields.T
+        stresses = fields[:, recovery.rows]
         return recovery.declared(
-            fields, np.einsum("kjr,kr->kj", inverses, fields[:, recovery.rows])
+            fields, np.einsum("kjr,kr->kj", self._inverses(wavenumbers), stresses)
         )
+
+    def swings(self, wavenumbers: Array, states: Array) -> Array:
+        """About the displacements that the energy of each state would give, as stresses alone."""
+        gains = self._inverses(wavenumbers) @ self._to_fields[self._recovery.rows]
+        return np.asarray(np.linalg.norm(gains, 2, axis=(1, 2))[:, None] * states)
 
     @property
     def stretch(self) -> float:
@@ -57,10 +62,14 @@ class DeclaredModes:
         if not any("open" in (axis.ends or ()) for axis in model.axes):
             return first, math.hypot(last, self._size(readout.offset))
         start = self._recovery.declared(cell_averages(model.initial, self._edges), readout.start)
-        true = solve(model, self._edges, quick=True)
-        if not isinstance(true, Solution):
-            return self._size(start), 0.0
-        return self._size(start), self._size(true_declared(model, self._edges, true, quick=True))
+        with suppress(UnsolvedError):
+            if isinstance(true := solve(model, self._edges, quick=True), Solution):
+                return self._size(start), self._size(true_declared(model, self._edges, true, True))
+        return self._size(start), 0.0
+
+    def _inverses(self, wavenumbers: Array) -> Array:
+        slopes = [list(1j * wavenumbers)] * len(self._recovery.displacements)
+        return mode_inverses(self._recovery, self._model.system.to_state, slopes)[0]
 
     def _size(self, values: Array) -> float:
         return self._scale * float(np.linalg.norm(values))

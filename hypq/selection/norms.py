@@ -59,9 +59,10 @@ class ErrorMeasure:
         self._declared = true_declared(model, edges, solution, quick, aim) / model.gain
         self._readout = readout = recovery and Readout(recovery, encoding, float(model.time))
         self._energy = _reference(self.initial, self.true)
-        self._fields = _reference(
-            readout.recovery.declared(first, readout.start) if readout else first, self._declared
-        )
+        start = readout.recovery.declared(first, readout.start) if readout else first
+        # A displacement may start at zero, and pass through zero at the end.
+        least = SMALLEST_REFERENCE * readout.swing(first) if readout else 0.0
+        self._fields = max(_reference(start, self._declared), least)
         stretch = _largest_stretch(encoding, recovery.evolved if recovery else slice(None))
         self.sensitivity, self.damping = sensitivities(
             float(np.linalg.norm(self.initial)),

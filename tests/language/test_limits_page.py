@@ -66,6 +66,7 @@ CONSTANTS = {
     "results.shots.MAX_SHOTS": "run | shots",
     "reference.route.MOST_VALUES": "run | cells times components of a true solution",
     "results.snapshot.MAX_CELLS": "run | cells of a density from shots",
+    "recovery.readout.MAX_CELLS": "run | cells on which a displacement is recovered",
     "backends.routing.MAX_ROUTED_GATES": "device | gates to route",
     "backends.providers.service.MAX_LOCAL_SHOTS": "device | shots on a local stand-in",
     "backends.providers.ibm.MAX_NOISY_WORK": "device | updates of amplitudes in a simulation",

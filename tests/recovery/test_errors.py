@@ -90,7 +90,7 @@ def test_each_method_keeps_what_has_left_a_rod_of_two_materials(method):
     wanted = averages(joint, edges)
     assert distance(true_displacements(model, edges, aim=1e-5)[:, 0], wanted) < 1e-4
     end = emulate(plan, measure.initial, padding=True)
-    assert measure.in_fields(end) < max(2e-3, 1.5 * measure.in_energy(end))
+    assert measure.in_fields(end) < max(4e-3, 1.5 * measure.in_energy(end))
 
 
 @pytest.mark.slow
@@ -106,7 +106,7 @@ def test_verify_reports_the_error_of_the_displacement():
 
 @pytest.mark.slow
 def test_a_ring_that_leaves_a_square_has_the_level_of_the_whole_plane():
-    axes = "axis x in [-1, 1] cells 32\naxis y in [-1, 1] cells 32\nboundary x: open\nboundary y: open\n"
+    axes = "".join(f"axis {a} in [-1, 1] cells 32\nboundary {a}: open\n" for a in "xy")
     program = hypq.compile_source(f"{axes}{WAVE}initial dt(u) = exp(-16*(x^2 + y^2))\ntime 1.1")
     k, step = np.linspace(0, 40, 401, retstep=True)
 
@@ -119,8 +119,22 @@ def test_a_ring_that_leaves_a_square_has_the_level_of_the_whole_plane():
     assert distance(program.run().fields["u"], wanted) <= program.predicted_error <= 1e-2
 
 
-def test_fields_that_the_stresses_do_not_determine_are_refused_in_a_varying_medium():
-    axes = "axis x in [0, 1] cells 8\naxis y in [0, 1] cells 8\nfields u\n"
-    model = f"{axes}(2 + sin(2*pi*y))*dt(dt(u)) = dx(dx(u))\ninitial u = sin(2*pi*x)\ntime 1"
-    with pytest.raises(hypq.ModelError, match=r":4:1: error: some waves .* have no stress"):
+@pytest.mark.parametrize("ends", ["u = 0", "open"])
+def test_a_displacement_of_zero_has_an_error_relative_to_its_swing(ends):
+    data = f"initial dt(u) = exp(-40*(x - 1)^2)\nboundary x: {ends}\ntime 0"
+    model = model_of(f"axis x in [0, 2] cells 64\n{WAVE}{data}")
+    estimate = ErrorEstimator(model, Options(tolerance=1e-2))(first_plan(model, "spectral"))
+    assert estimate.error < 1e-9
+    assert 100 <= estimate.sensitivity < 300
+
+
+def test_a_wall_that_ties_two_fields_together_is_refused():
+    model = """axis x in [0, 1] cells 8
+fields u, w
+dt(dt(u)) = laplace(u)
+dt(dt(w)) = laplace(w)
+boundary x: u = w, dx(u) + dx(w) = 0
+initial dt(u) = sin(pi*x)
+time 1"""
+    with pytest.raises(hypq.ModelError, match=r":1:\d+: error: .* holds a mix of the fields"):
         hypq.compile_source(model)

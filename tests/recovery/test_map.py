@@ -171,3 +171,10 @@ def test_multigrid_agrees_with_factoring(name, monkeypatch):
     factored = error(text, exact, 22)
     monkeypatch.setitem(multigrid._FACTORED, 2, 40)
     assert error(text, exact, 22) == pytest.approx(factored, rel=1e-4)
+
+
+def test_a_channel_one_cell_wide_is_held_still():
+    _, readout = readout_of(
+        LINE + WAVE + "obstacle abs(x - 0.45) > 0.05: u = 0\ninitial dt(u) = 1", 8
+    )
+    assert not readout(np.ones(readout.shape)).any()
