@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -28,7 +27,7 @@ from hypq.reference import has_independent_modes
 from hypq.selection.estimate import ErrorEstimator
 from hypq.selection.reach import reach
 
-FEWEST_CELLS, MOST_CELLS_IN_ALL = 16, 1 << 24
+_FEWEST_CELLS, MOST_CELLS_IN_ALL, _MOST_HINTED = 16, 1 << 24, 1 << 16
 # The share of a tolerance by which cells may spoil an observable.
 _OBSERVABLE_SHARE = 0.5
 # The search ends when so many doublings in a row have not divided the best error by that much.
@@ -75,7 +74,8 @@ def _chosen(model: Model, options: Options) -> tuple[int, ...]:
     tolerance = tolerance or DEFAULT_TOLERANCE
     if options.opt_level == 0:
         options = replace(options, opt_level=1, method="reservoir", order=1)
-    best = best_grid(model, replace(options, tolerance=tolerance, init=True), free)
+    options = replace(options, tolerance=tolerance, init=True)
+    best = _best_grid(model, options, free, MOST_CELLS_IN_ALL)
     if best is None:
         message = "no grid that resolves this model is small enough for its error to be estimated"
         raise refusal(span, message, "add `cells N`, and compare the results on two grids")
@@ -93,22 +93,27 @@ def _chosen(model: Model, options: Options) -> tuple[int, ...]:
 
 
 def hinted_grid(model: Model, options: Options) -> Trial | None:
-    """As `best_grid`, for a model that has its cells. A table read by position stays as it is."""
-    for each in (model, replace(model, reanalyse=None)):
-        with suppress(ModelError):
-            return best_grid(each, options, range(len(model.axes)))
-    return None
+    """A shorter search, for a model that has its cells. A table read by position stays as it is."""
+    try:
+        on_grid(model, [2 * axis.cells for axis in model.axes])
+    except ModelError:
+        model = replace(model, reanalyse=None)
+    try:
+        return _best_grid(model, options, range(len(model.axes)), _MOST_HINTED)
+    except ModelError:
+        return None
 
 
-def best_grid(model: Model, options: Options, free: Sequence[int]) -> Trial | None:
+def _best_grid(model: Model, options: Options, free: Sequence[int], most: int) -> Trial | None:
     """The first grid that meets the tolerance, or else the best; None if none can be judged.
 
-    Only the `free` axes change. Raises ModelError if the model is refused on every grid.
+    Only the `free` axes change, up to a product of `most` cells. Raises ModelError if the model is
+    refused on every grid.
     """
     assert options.tolerance is not None
     best, faults, idle = None, [], 0
     lines = DataLines(split_background(model).wave)
-    cells = _holding_data(model, lines, free, options.tolerance)
+    cells = _holding_data(model, lines, free, options.tolerance, most)
     while True:
         try:
             trial = _judged(on_grid(model, cells), options)
@@ -128,27 +133,27 @@ def best_grid(model: Model, options: Options, free: Sequence[int]) -> Trial | No
             idle = idle + 1 if stalled else 0
             best = trial if best is None or trial.reach < best.reach else best
         cells = _doubled(model, cells, free, best is not None and best.culprit is not None)
-        if idle == _PATIENCE or not _is_allowed(cells, free):
+        if idle == _PATIENCE or not _is_allowed(cells, free, most):
             break
     if best is None and faults:
         raise faults[0]
     return best
 
 
-def _is_allowed(cells: Sequence[int], free: Sequence[int]) -> bool:
+def _is_allowed(cells: Sequence[int], free: Sequence[int], most: int) -> bool:
     sizes = [cells[axis] for axis in free]
-    return max(sizes) <= MOST_CELLS and math.prod(sizes) <= MOST_CELLS_IN_ALL
+    return max(sizes) <= MOST_CELLS and math.prod(sizes) <= most
 
 
 def _holding_data(
-    model: Model, lines: DataLines, free: Sequence[int], tolerance: float
+    model: Model, lines: DataLines, free: Sequence[int], tolerance: float, most: int
 ) -> tuple[int, ...]:
     """Doubles the axis that holds the data worst, until all hold it or the limits are reached."""
-    cells = [FEWEST_CELLS if a in free else axis.cells for a, axis in enumerate(model.axes)]
+    cells = [_FEWEST_CELLS if a in free else axis.cells for a, axis in enumerate(model.axes)]
     while True:
         worst = max(free, key=lambda axis: lines.error(axis, cells[axis]))
         finer = [2 * count if axis == worst else count for axis, count in enumerate(cells)]
-        if lines.error(worst, cells[worst]) <= tolerance or not _is_allowed(finer, free):
+        if lines.error(worst, cells[worst]) <= tolerance or not _is_allowed(finer, free, most):
             return tuple(cells)
         cells = finer
 

@@ -21,6 +21,7 @@ from hypq.selection.design import Design
 from hypq.selection.estimate import ErrorEstimator
 from hypq.selection.extrapolation import has_jumps
 from hypq.selection.modal import moving_share
+from hypq.syntax import limits
 
 LARGE_ERROR = 0.05
 # An observable's error is small if it is under this share of its scale, though its value be less.
@@ -29,6 +30,7 @@ _NEGLIGIBLE = 0.01
 _EXPLAINED = 3
 # A plan takes only part of a tolerance, and errors fall unevenly.
 _SAFETY = 1.4
+_SPELT_QUBITS = 16
 
 
 def doubts(
@@ -170,19 +172,28 @@ def _grid_error(model: Model, options: Options) -> float | None:
 def _better_grid(model: Model, options: Options, error: float, tolerance: float) -> str:
     """Searches where modes are independent. Elsewhere each grid would take a solve of its own."""
     cells = tuple(axis.cells for axis in model.axes)
+    jumps = has_jumps(model)
+
+    def extrapolated(cells: Sequence[int], error: float, order: float) -> str:
+        factor = (_SAFETY * error / tolerance) ** (1 / order)
+        qubits = [math.ceil(math.log2(count * factor)) for count in cells]
+        if 1 << max(qubits) > limits.CELLS:
+            return "no grid is likely to meet this tolerance, so use a larger one"
+        spelt = " × ".join(str(1 << n) if n <= _SPELT_QUBITS else f"2^{n}" for n in qubits)
+        return f"try {spelt} cells, or a larger tolerance"
+
     if has_independent_modes(model) and model.initial is not None:
         best = hinted_grid(model, replace(options, tolerance=tolerance, init=True))
-        if best is not None and best.reach > tolerance:
-            return f"no grid within the limits meets it: {best.spelt} cells reach {best.rounded:g}"
-        if best is not None and best.cells != cells:
+        if best is not None and tolerance < best.reach < 1:
+            further = extrapolated(best.cells, best.reach, 0.5 if jumps else 2)
+            return f"{best.spelt} cells reach {best.rounded:g}; {further}"
+        if best is not None and best.reach <= tolerance and best.cells != cells:
             return f"use {best.spelt} cells, or a larger tolerance"
-    # In a smooth medium, powers of two may be enough, since they let the split step run.
-    powers = [1 << (count - 1).bit_length() for count in cells]
-    if has_jumps(model) or tuple(powers) == cells:
-        order = 1 if has_jumps(model) else 2
-        factor = (_SAFETY * error / tolerance) ** (1 / order)
-        powers = [1 << math.ceil(math.log2(count * factor)) for count in cells]
-    return f"try {' × '.join(map(str, powers))} cells, or a larger tolerance"
+    if not jumps and any(count.bit_count() > 1 for count in cells):
+        # In a smooth medium, powers of two may be enough, since they let the split step run.
+        return extrapolated(cells, tolerance / _SAFETY, 2)
+    # An interface on a line errs at first order, and a staircase at half of that.
+    return extrapolated(cells, error, (1 if len(cells) == 1 else 0.5) if jumps else 2)
 
 
 def _warning(span: Span, message: str, help: str) -> Diagnostic:

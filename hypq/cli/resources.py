@@ -60,7 +60,7 @@ def _report(
     from hypq.qasm.header import read_header
     from hypq.qasm.read import read_circuit
     from hypq.reports.costs import baselines, parts_table
-    from hypq.results.summary import counted
+    from hypq.results.summary import counted, grid_text
 
     if is_qasm(file):
         text = read_qasm(file, options, defines)
@@ -79,7 +79,8 @@ def _report(
         return
     steps = None if resources.events else header.recipe.steps
     length = f"{resources.events:,} events" if steps is None else counted(steps, "step")
-    click.echo(printable(f"{header.name}: {resources.qubits} qubits, {length}"))
+    grid = f"{grid_text(header)}, " * bool(header.recipe.chosen)
+    click.echo(printable(f"{header.name}: {grid}{resources.qubits} qubits, {length}"))
     click.echo(parts_table(resources, others).text())
     click.echo(f"T counts each rotation as approximated within {resources.t_precision:g}.")
     if others:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from hypq.backends.progress import Progress, quiet
 from hypq.compiler import Compilation
 from hypq.reports.verification import verify
+from hypq.results.summary import grid_text
 from hypq.results.tables import html_table, plain_table
 
 
@@ -23,7 +24,8 @@ class Verdict:
         self.verdict = found.verdict(
             compilation.options.tolerance, len(compilation.header.warnings)
         )
-        self._table = f"{compilation.model.name}: {self.verdict}", found.rows()
+        grid = [("grid", grid_text(compilation.header))] * bool(compilation.header.recipe.chosen)
+        self._table = f"{compilation.model.name}: {self.verdict}", [*grid, *found.rows()]
 
     def __bool__(self) -> bool:
         return self.ok

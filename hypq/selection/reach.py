@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from hypq.ir.plan import Plan
@@ -25,7 +26,9 @@ def reach(model: Model, options: Options, estimator: ErrorEstimator) -> tuple[fl
     cells, found = [axis.cells for axis in model.axes], []
     for plan, allowed in _plans(model, options, estimator):
         error = estimator.error(plan)
-        if error is not None and [mesh.cells for mesh in plan.layout.encoding.meshes] == cells:
+        if error is None or not math.isfinite(error):
+            continue
+        if [mesh.cells for mesh in plan.layout.encoding.meshes] == cells:
             found.append((options.tolerance * (error / allowed), plan))
             if error <= allowed:
                 break
