@@ -76,7 +76,7 @@ def split_statements(tokens: Sequence[Token]) -> list[list[Token]]:
     statements: list[list[Token]] = []
     depth = 0
     for line in _lines(tokens):
-        if depth == 0 or (_starts_statement(line, depth) and not _in_probe(statements[-1], line)):
+        if depth == 0 or _starts_statement(line, depth, statements[-1]):
             statements.append([])
             depth = 0
         statements[-1] += line
@@ -107,22 +107,20 @@ def _lines(tokens: Sequence[Token]) -> Iterator[list[Token]]:
         yield line
 
 
-def _starts_statement(line: Sequence[Token], depth: int) -> bool:
+def _starts_statement(line: Sequence[Token], depth: int, statement: Sequence[Token]) -> bool:
     if line[0].text in STATEMENT_WORDS and len(line) > 1 and line[1].kind in ("name", "number"):
         return True
+    recent = statement[-2:]
     for token in line:
         depth += _depth_change(token)
         if depth == 0:
             return False
-        if token.text == "=":
+        # The `=` of a probe's position follows `(x` or `, y`.
+        in_probe = statement[0].text == "observe" and recent[0].text in ("(", ",")
+        if token.text == "=" and not in_probe:
             return True
+        recent = [recent[-1], token]
     return False
-
-
-def _in_probe(statement: Sequence[Token], line: Sequence[Token]) -> bool:
-    """Whether the line gives the next position of a probe, as in `y = 0`."""
-    awaited = statement[0].text == "observe" and statement[-1].text in ("(", ",")
-    return awaited and len(line) > 1 and line[1].text == "="
 
 
 def _depth_change(token: Token) -> int:
