@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 from hypq.accuracy.assessment import assess
-from hypq.accuracy.grid import common_grid
+from hypq.accuracy.grid import chosen_cells
 from hypq.accuracy.notes import notes
 from hypq.background.split import Split, split_background
 from hypq.circuit.gates import Circuit
@@ -33,7 +33,7 @@ def compile_model(model: Model, options: Options) -> Compilation:
     if options.gate is not None:
         check_gate_name(options.gate, options.target)
     # Axes with no `cells` get them first, by estimates alone.
-    model = on_grid(model, common_grid([model], options))
+    model = on_grid(model, chosen_cells(model, options))
     refusals = []
     for each in attempts(model, options):
         try:

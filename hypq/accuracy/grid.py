@@ -54,16 +54,8 @@ class Trial(NamedTuple):
         return float(f"{math.ceil(1.02 * self.reach / unit) * unit:.2g}")
 
 
-def common_grid(models: Sequence[Model], options: Options) -> tuple[int, ...]:
-    """The cells of each axis that serve all the models, which are one text under several values.
-
-    Raises ModelError where no grid within the limits will do.
-    """
-    grids = [_chosen(model, options) for model in models]
-    return tuple(map(max, zip(*grids, strict=True)))
-
-
-def _chosen(model: Model, options: Options) -> tuple[int, ...]:
+def chosen_cells(model: Model, options: Options) -> tuple[int, ...]:
+    """The cells of each axis, as given or chosen. Raises ModelError where no grid will do."""
     free = [number for number, axis in enumerate(model.axes) if axis.sizing == "pending"]
     if not free:
         return tuple(axis.cells for axis in model.axes)

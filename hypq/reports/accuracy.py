@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from hypq.accuracy.grid import common_grid
+from hypq.accuracy.grid import chosen_cells
 from hypq.backends.progress import Progress, quiet
 from hypq.compiler import Compilation, compile_model
 from hypq.diagnostics import HypqError, ModelError
@@ -44,7 +44,7 @@ def accuracy_table(
 def _requests(model: Model, options: Options) -> Iterator[tuple[str, Compilation]]:
     if model.initial is None or not options.init:
         raise HypqError("--sweep measures errors on the initial data; give some, without --no-init")
-    model = on_grid(model, common_grid([model], options))
+    model = on_grid(model, chosen_cells(model, options))
     axes = tuple(replace(axis, sizing="given") for axis in model.axes)
     model = replace(model, axes=axes, observables=(), tolerance=None, reanalyse=None)
     free = replace(options, order=None, steps=None, tolerance=None, opt_level=1)

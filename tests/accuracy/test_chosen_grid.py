@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import hypq
-from hypq.accuracy.grid import common_grid
+from hypq.accuracy.grid import chosen_cells
 from hypq.options import Options
 from tests.support.analysed import model_of, only_error
 
@@ -24,7 +24,7 @@ time 0.3
 
 
 def chosen(text, **options):
-    return common_grid([model_of(text)], Options(**options))
+    return chosen_cells(model_of(text), Options(**options))
 
 
 def test_the_chosen_grid_meets_the_tolerance_and_is_named():
@@ -57,10 +57,9 @@ def test_an_observable_may_need_more_cells_than_the_fields():
     )
 
 
-def test_one_grid_serves_every_value():
-    models = [model_of(SMOOTH, {"a": a}) for a in (100, 20_000)]
-    alone = [common_grid([model], Options()) for model in models]
-    assert alone[0] < alone[1] == common_grid(models, Options())
+def test_narrower_data_gets_more_cells():
+    wide, narrow = (chosen_cells(model_of(SMOOTH, {"a": a}), Options()) for a in (100, 20_000))
+    assert wide < narrow
 
 
 @pytest.mark.slow
