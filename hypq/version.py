@@ -1,3 +1,3 @@
 """The release number."""
 
-VERSION = "0.1.1"
+VERSION = "0.1.2"
