@@ -31,7 +31,7 @@ time pi/2
 """
 BOX = INCLUSION.format("0.3 < x < 0.7 and 0.2 < y < 0.6")
 DISC = INCLUSION.format("(x - 0.5)^2 + (y - 0.5)^2 < 0.25^2")
-LENS = (EXAMPLES / "lens.hyp").read_text()
+LENS = (EXAMPLES / "lens.hyp").read_text().replace("tolerance 1e-2\n", "")
 LINES = "--method lines"
 # The loose tolerances keep the walk on the model's own cells.
 CASES = {

@@ -18,7 +18,7 @@ COUNT = 50
 # Each model's flags, and the last of its times.
 CASES = {
     "organ_pipe": ((), Fraction(1, 300)),
-    "room": (("--tolerance", "1e-2"), Fraction(1, 2)),
+    "acoustics": (("--tolerance", "1e-2"), Fraction(1, 2)),
     "glass": ((), Fraction(3)),
 }
 

@@ -32,7 +32,8 @@ def test_every_example_verifies(path):
     flags = GALLERY.get(path.stem, ("", ""))[1].split()
     found = report("verify", path, *flags)
     assert found["ok"]
-    assert found["scheme_error"] <= (1e-2 if "--tolerance" in flags else 1.01e-3)
+    has_tolerance = "--tolerance" in flags or "\ntolerance " in path.read_text(encoding="utf-8")
+    assert found["scheme_error"] <= (1e-2 if has_tolerance else 1.01e-3)
     assert found["solution_error"] < (0.04 if path.stem in GALLERY else COARSE.get(path.stem, 1e-9))
 
 
@@ -140,7 +141,7 @@ def test_a_bad_sweep_is_wrong_usage(sweep):
 
 
 def test_explain_shows_the_schedule_and_the_choice(tmp_path):
-    shown = call("explain", EXAMPLES / "room.hyp", "--draw", tmp_path / "room.png").stdout
+    shown = call("explain", EXAMPLES / "acoustics.hyp", "--draw", tmp_path / "room.png").stdout
     assert "along x, speeds -2, 0, 2" in shown
     assert "x[-1,0,1] (y[-1,0,1] x[-1,0,1])^31 y[-1,0,1]" in shown
     assert "mirrored to 128" in shown

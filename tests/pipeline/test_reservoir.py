@@ -122,7 +122,7 @@ def test_an_event_at_the_final_time_counts(speed, time, events):
 
 
 def test_the_same_model_gives_the_same_bytes():
-    first, second = (hypq.compile(EXAMPLES / "room.hyp", defines={"n": 4}) for _ in range(2))
+    first, second = (hypq.compile(EXAMPLES / "acoustics.hyp", defines={"n": 4}) for _ in range(2))
     assert first.qasm == second.qasm
 
 
