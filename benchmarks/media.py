@@ -22,8 +22,8 @@ initial p = exp(sin(2*pi*x) + cos(2*pi*y))
 time 0.25
 """
 TURNTABLE = """
-axis x in [-1, 1] cells 64
-axis y in [-1, 1] cells 64
+axis x in [-1, 1] cells 128
+axis y in [-1, 1] cells 128
 fields q
 dt(q) - y*dx(q) + x*dy(q) = 0
 initial q = exp(-50*((x - 0.3)^2 + 2*y^2))
@@ -39,7 +39,7 @@ CASES = {
         LENS,
         [LINES, "--method walk --tolerance 5e-2", "--tolerance 3e-2", "--tolerance 1e-2"],
     ),
-    "rotation": (TURNTABLE, [f"{LINES} --tolerance 2e-1", "--tolerance 1e-2", "--tolerance 1e-3"]),
+    "rotation": (TURNTABLE, [f"{LINES} --tolerance 1e-1", "--tolerance 1e-2", "--tolerance 1e-3"]),
     "box": (BOX, [LINES, "--tolerance 3e-2", "--tolerance 1e-2"]),
     "disc": (DISC, [LINES, "--tolerance 3e-2", "--tolerance 1e-2"]),
 }
