@@ -58,7 +58,9 @@ def test_a_tolerance_makes_the_cost_follow_the_physics():
 
 
 @pytest.mark.parametrize("optimize", ["cx", "t"])
-@pytest.mark.parametrize("name", ["three_speeds", "coupled_2d", "count_3d", "acoustics", "dirac_step"])
+@pytest.mark.parametrize(
+    "name", ["three_speeds", "coupled_2d", "count_3d", "acoustics", "dirac_step"]
+)
 @pytest.mark.slow
 def test_auto_takes_the_cheapest_shift(name, optimize):
     def price(shift):

@@ -55,7 +55,11 @@ def test_a_new_statement_is_still_validated():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "last", "options"),
-    [("acoustics", 0.5, {"tolerance": 1e-2}), ("glass", 3, {}), ("elasticity", 0.3, {"optimize": "t"})],
+    [
+        ("acoustics", 0.5, {"tolerance": 1e-2}),
+        ("glass", 3, {}),
+        ("elasticity", 0.3, {"optimize": "t"}),
+    ],
 )
 def test_the_texts_are_those_of_separate_compilations(name, last, options):
     def texts():
