@@ -45,7 +45,9 @@ CONSTANTS = {
     "synthesis.profile.series.MOST_TERMS": "circuit | terms in the phase of a varying source",
     "lowering.dispersion.MOST_TERMS": "circuit | rotations in the phase of a derivative",
     "methods.media.stretch.MAX_STRETCHED_CELLS": "circuit | cells of a stretched axis",
-    "methods.lines.differences.MAX_PATCHES": "circuit | cells with their own coefficients, in the",
+    "methods.lines.differences.MAX_PATCHES": (
+        "circuit | cells with their own coefficients, in the method"
+    ),
     "methods.walk.coefficients.MAX_TABLE_CELLS": "circuit | cells with their own coefficients",
     "selection.bands.MAX_BAND_QUBITS": "circuit | qubits of a band",
     "lowering.varying.MAX_TABULATED": "circuit | cells, with their images, of a flow",
