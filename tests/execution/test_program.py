@@ -12,7 +12,7 @@ from scipy.special import erf
 
 import hypq
 from hypq.options import Options
-from hypq.program import _Keywords
+from hypq.program import Keywords
 from tests.support.front import PIPE, ROOM
 
 
@@ -161,7 +161,7 @@ def test_bad_options_are_refused(room):
 
 def test_the_typed_keywords_are_the_options():
     hints = get_type_hints(Options)
-    assert get_type_hints(_Keywords) == {field.name: hints[field.name] for field in fields(Options)}
+    assert get_type_hints(Keywords) == {field.name: hints[field.name] for field in fields(Options)}
 
 
 def test_a_notebook_shows_tables_and_a_plot_with_names_as_text(tmp_path):

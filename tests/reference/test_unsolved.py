@@ -95,4 +95,4 @@ def test_importing_loads_neither_scipy_nor_a_later_stage():
     names = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "scipy" not in names
     stages = {name.split(".")[1] for name in names if name.startswith("hypq.")}
-    assert stages <= {"reference", "model", "syntax", "diagnostics", "files", "version"}
+    assert stages <= {"reference", "model", "syntax", "diagnostics", "files", "reuse", "version"}
