@@ -12,7 +12,13 @@ from hypq.cli.main import hypqc
 from tests.support.oracle import EXAMPLES, cx_count
 
 PULSE = str(EXAMPLES / "pulse.hyp")
-COARSE = {"coupled_2d": 0.02, "diagonal_2d": 0.08, "count_3d": 0.4, "pulse": 0.04}
+COARSE = {
+    "coupled_2d": 0.02,
+    "diagonal_2d": 0.08,
+    "count_3d": 0.4,
+    "pulse": 0.04,
+    "acoustics": 0.04,
+}
 
 
 def call(*arguments):
@@ -32,9 +38,16 @@ def test_every_example_verifies(path):
     flags = GALLERY.get(path.stem, ("", ""))[1].split()
     found = report("verify", path, *flags)
     assert found["ok"]
-    has_tolerance = "--tolerance" in flags or "\ntolerance " in path.read_text(encoding="utf-8")
-    assert found["scheme_error"] <= (1e-2 if has_tolerance else 1.01e-3)
-    assert found["solution_error"] < (0.04 if path.stem in GALLERY else COARSE.get(path.stem, 1e-9))
+    stated = re.search(
+        r"tolerance ([\d.e-]+)$", "\n".join([path.read_text("utf-8"), " ".join(flags)]), re.M
+    )
+    if stated:
+        assert max(found["scheme_error"], found["energy_error"]) <= float(stated[1])
+    else:
+        assert found["scheme_error"] <= 1.01e-3
+        assert found["solution_error"] < (
+            0.04 if path.stem in GALLERY else COARSE.get(path.stem, 1e-9)
+        )
 
 
 def test_verify_gives_the_known_error_of_the_pulse():

@@ -173,20 +173,25 @@ def test_a_plane_wave_meets_a_sharp_interface_in_two_dimensions():
 
 @pytest.mark.slow
 def test_the_error_is_honest_around_a_block():
-    edges = [equal(12)] * 2
+    """The block fits the cells of the differences, whose error of second order is extrapolated."""
+    edges, (left, right, low, high) = [equal(12)] * 2, np.array([83, 155, 44, 109]) / 192
     solution = solved(
         UNIT + "axis y in [0, 1] cells 8\nfields p, v[2]\n"
-        "let rho = if 0.437 < x < 0.81 and 0.23 < y < 0.571 then 4 else 1\n"
+        f"let rho = if {left} < x < {right} and {low} < y < {high} then 4 else 1\n"
         "dt(p) + div(v) = 0\nrho*dt(v) + grad(p) = 0\nboundary x: v[0] = 0\nboundary y: p = 0\n"
         "initial p = exp(-100*((x - 0.3)^2 + (y - 0.4)^2))\ntime 0.3",
         *edges,
     )
-    finer = sound(
-        lambda x, y: np.where((x > 0.437) & (x < 0.81) & (y > 0.23) & (y < 0.571), 4, 1),
-        lambda x, y: 1 + 0 * x,
-        lambda x, y: np.exp(-100 * ((x - 0.3) ** 2 + (y - 0.4) ** 2)),
-        [("v", "v"), ("p", "p")],
-        0.3,
-        192,
-    )
-    check(solution, averages(finer, edges, 16), 2e-2)
+
+    def by_differences(cells):
+        fields = sound(
+            lambda x, y: np.where((x > left) & (x < right) & (y > low) & (y < high), 4, 1),
+            lambda x, y: 1 + 0 * x,
+            lambda x, y: np.exp(-100 * ((x - 0.3) ** 2 + (y - 0.4) ** 2)),
+            [("v", "v"), ("p", "p")],
+            0.3,
+            cells,
+        )
+        return averages(fields, edges, cells // 12)
+
+    check(solution, (4 * by_differences(384) - by_differences(192)) / 3, 1e-3)
