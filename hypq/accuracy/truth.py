@@ -19,7 +19,7 @@ from hypq.model.media.samples import Samples
 from hypq.model.realness import has_real_fields
 from hypq.model.system import Integral, Mean, Model, Observable, Share
 from hypq.observables import continuous
-from hypq.observables.integrals import state_weights
+from hypq.observables.integrals import recovered_weights, state_weights
 from hypq.observables.reconstruction import can_reconstruct
 from hypq.observables.values import GridState, share_scale
 from hypq.observables.weights import volumes
@@ -65,7 +65,17 @@ class Truth:
             return float(np.ptp(values.real))
         squares = continuous.integral(model, continuous.squared_norm(self.dual(observable)))
         evolved = math.sqrt(abs(squares)) * math.sqrt(self.energy) * model.gain
-        return math.hypot(evolved, self.recovered_scale(observable))
+        return max(math.hypot(evolved, self.recovered_scale(observable)), self._rigid(observable))
+
+    def _rigid(self, integral: Integral) -> float:
+        """No state changes a rigid motion, such as the mean, so it takes the scale of the waves."""
+        if not integral.recovered:
+            return 0.0
+        readout = self._coarse
+        weights = recovered_weights(integral, readout.encoding.meshes)
+        shape = (*readout.encoding.shape[:-1], weights.shape[-1])
+        size = np.linalg.norm(readout.rigid(np.broadcast_to(weights, shape)))
+        return float(size) * readout.stretch * math.sqrt(self.energy)
 
     def recovered_scale(self, integral: Integral) -> float:
         """The most that a state of this energy adds to the integral by way of the displacements."""

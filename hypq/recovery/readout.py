@@ -69,6 +69,10 @@ class Readout:
         stresses = self._integrator.adjoint(self._cells.padded(weights))
         return self._cells.to_register(stresses @ self._to_stresses.conj() / self._weights.conj())
 
+    def rigid(self, motion: Array) -> Array:
+        """The part of a motion that has no stress."""
+        return self._cells.domain(self._integrator.rigid(self._cells.padded(motion)))
+
     @cached_property
     def start(self) -> Array:
         """The displacements at time 0, or zeros if the circuit prepares nothing."""
@@ -90,9 +94,9 @@ class Readout:
             recovery.rates(recovery.initial),
             [recovery.initial[k] for k in recovery.rows],
         )
-        drift = self._integrator.rigid(cells.padded(self._averages(rates))) * self._time
+        drift = self.rigid(self._averages(rates)) * self._time
         held = self._integrator.integrate(cells.padded(self._averages(stresses)))
-        return np.asarray(self.start + cells.domain(drift - held))
+        return np.asarray(self.start + drift - cells.domain(held))
 
     @cached_property
     def stretch(self) -> float:

@@ -138,3 +138,17 @@ initial dt(u) = sin(pi*x)
 time 1"""
     with pytest.raises(hypq.ModelError, match=r":1:\d+: error: .* holds a mix of the fields"):
         hypq.compile_source(model)
+
+
+@pytest.mark.parametrize(("rho", "mass"), [("1", 1), ("1 + x", 1.5)])
+def test_the_momentum_of_a_free_string_is_read_without_a_warning(rho, mass):
+    """No state changes it, so its error is judged beside the waves, and not beside zero."""
+    program = hypq.compile_source(
+        f"axis x in [0, 1]\nfields u\n({rho})*dt(dt(u)) = dx(dx(u))\nboundary x: dx(u) = 0\n"
+        f"initial u = 3 + cos(2*pi*x)\ninitial dt(u) = 2\ntime 0.3\n"
+        f"observe moment = integral(({rho})*u)"
+    )
+    result = program.run()
+    assert not result.warnings
+    assert result.fields["u"].size <= 64
+    assert result.observables["moment"].value == pytest.approx(3.6 * mass, abs=1e-3)
