@@ -17,6 +17,7 @@ _MODEL = Path(__file__).parent / "0.1.0" / "plain.hyp"
 _INTERNAL = {"Diagnostic.span", "Diagnostic.fixes"}
 _REPORTS = [
     "run MODEL --shots 10",
+    "run MODEL --sweep c=1..2",
     "resources MODEL",
     "resources MODEL --sweep c=1..2",
     "verify MODEL",
