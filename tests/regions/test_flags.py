@@ -22,7 +22,15 @@ from hypq.synthesis.regions.quadrics import by_arithmetic
 from tests.support.analysed import model_of
 from tests.support.flags import flags_of
 from tests.support.gates import state_after
-from tests.support.regions import SPAN, near_the_surface, random_polynomial, random_region, value_of
+from tests.support.regions import (
+    SPAN,
+    near_the_surface,
+    of_mask,
+    random_polynomial,
+    random_region,
+    value_of,
+    where_negative,
+)
 from tests.support.sparse import run_sparse
 
 OBJECTIVES = ("cx", "t")
@@ -91,22 +99,20 @@ def test_random_regions_are_flagged_at_every_position(periods, count):
     random = np.random.default_rng(len(periods))
     for trial in range(count):
         region, indicator = random_region(random, periods, trial % 3)
-        assert_flags(
-            Region.of_mask(region.mask()), OBJECTIVES[trial % 2], indicator(np.indices(periods))
-        )
+        assert_flags(of_mask(region.mask()), OBJECTIVES[trial % 2], indicator(np.indices(periods)))
 
 
 @pytest.mark.parametrize("centre", [(7.5, 7.5), (4.5, 9.5), (5, 6.3)])
 def test_a_folded_ellipse_is_flagged_at_every_position(centre):
     x, y = np.indices((16, 15))
     mask = (x - centre[0]) ** 2 + 1.3 * (y - centre[1]) ** 2 < 22
-    assert_flags(Region.of_mask(mask), "cx", mask)
+    assert_flags(of_mask(mask), "cx", mask)
 
 
 def test_a_table_too_large_to_search_is_flagged_at_every_position():
     x, y = np.indices((90, 70))
     mask = y < 30 + 9 * np.sin(x / 7)
-    assert_flags(Region.of_mask(mask), "cx", mask)
+    assert_flags(of_mask(mask), "cx", mask)
 
 
 @pytest.mark.parametrize("periods", [(4, 3), (5, 2), (2, 3, 2)])
@@ -129,7 +135,7 @@ def test_both_kinds_of_arithmetic_find_the_sign_at_every_position(periods):
 def test_an_act_between_compute_and_uncompute_leaves_nothing_else():
     mask = np.random.default_rng(4).random((8, 6)) < 0.3
     builder = Builder(7)
-    with flagged(builder, Region.of_mask(mask), [range(4, 7), range(1, 4)], "cx") as flag:
+    with flagged(builder, of_mask(mask), [range(4, 7), range(1, 4)], "cx") as flag:
         builder.cx(flag, 0)
     before = np.zeros((8, 8, 2), complex)
     before[:, :6] = np.random.default_rng(5).normal(size=(8, 6, 4)).view(complex)
@@ -184,7 +190,7 @@ def test_fourier_arithmetic_flags_a_disc_on_wide_registers():
 
     periods = (1 << 20, 1 << 20)
     terms = {(0, 0): 1, (1, 1): 1, (0,): -900_001, (1,): -1_200_000, (): 470_000_000_000}
-    gate = flag_gate(Region.where_negative(periods, terms), "cx")
+    gate = flag_gate(where_negative(periods, terms), "cx")
     assert not cost(gate).toffoli
     points = near_the_surface(
         np.random.default_rng(0), lambda p: value_of(terms, p) < 0, periods, 1

@@ -4,14 +4,21 @@ import numpy as np
 import pytest
 
 from hypq.ir.regions import Region
-from tests.support.regions import near_the_surface, random_polynomial, random_region, value_of
+from tests.support.regions import (
+    near_the_surface,
+    of_mask,
+    random_polynomial,
+    random_region,
+    value_of,
+    where_negative,
+)
 
 HUGE = 1 << 40
 
 
 def disc(periods, x, y, radius):
     terms = {(0, 0): 1, (0,): -2 * x, (1, 1): 1, (1,): -2 * y, (): x * x + y * y - radius**2}
-    return Region.where_negative(periods, terms)
+    return where_negative(periods, terms)
 
 
 @pytest.mark.parametrize("periods", [(23,), (8, 13), (5, 1, 6), (4, 7, 3)])
@@ -36,14 +43,14 @@ def test_a_quadric_of_one_axis_is_an_interval():
     random = np.random.default_rng(2)
     for _ in range(100):
         terms = random_polynomial(random, (17,), 2)
-        expected = Region.of_mask(value_of(terms, [np.arange(17)]) + np.zeros(17) < 0)
-        assert Region.where_negative((17,), terms) == expected
+        expected = of_mask(value_of(terms, [np.arange(17)]) + np.zeros(17) < 0)
+        assert where_negative((17,), terms) == expected
 
 
 def test_the_same_boxes_are_equal_however_they_are_built():
     box = Region.box((9, 6), {0: range(2, 7), 1: range(1, 4)})
     halves = [Region.box((9, 6), {0: side, 1: range(1, 4)}) for side in (range(2, 5), range(4, 7))]
-    same = {box, halves[0] | halves[1], Region.of_mask(box.mask()), box.shifted(0, 5).shifted(0, 4)}
+    same = {box, halves[0] | halves[1], of_mask(box.mask()), box.shifted(0, 5).shifted(0, 4)}
     assert same == {~~box}
     assert Region.box((9, 6), {1: range(2, 3)}).axes == {1}
 

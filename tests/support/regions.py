@@ -5,11 +5,21 @@ from fractions import Fraction
 import numpy as np
 
 from hypq.diagnostics import Source, Span
-from hypq.ir.regions import Region
+from hypq.ir.regions import Region, shapes
+from hypq.ir.regions.tiles import tiles
 from hypq.methods.extension import periodic_extension
 from hypq.model.encoding import Mesh, qubits_for
 
 SPAN = Span(Source("model.hyp", "obstacle"), 0, 8)
+
+
+def of_mask(mask):
+    return Region(mask.shape, tiles([np.arange(period) for period in mask.shape], mask))
+
+
+def where_negative(periods, polynomial):
+    """A half-space or the inside of a quadric: {(0, 0): 1, (1, 1): 1, (): -9} is a disc."""
+    return Region(tuple(periods), shapes.negative(polynomial, periods))
 
 
 def unit_axis(cells, ends=None):
@@ -57,7 +67,7 @@ def random_region(random, periods, depth):
         ][random.integers(5)]
     if degree := int(random.integers(3)):
         terms = random_polynomial(random, periods, degree)
-        return Region.where_negative(periods, terms), lambda p: np.asarray(value_of(terms, p) < 0)
+        return where_negative(periods, terms), lambda p: np.asarray(value_of(terms, p) < 0)
     sides = {a: range(*sorted(random.integers(0, n + 1, 2))) for a, n in enumerate(periods)}
 
     def in_box(p):

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypq.ir.regions import shapes
-from hypq.ir.regions.quadrics import Polynomial
 from hypq.ir.regions.shapes import Shape
-from hypq.ir.regions.tiles import Leg, slab, tiles
+from hypq.ir.regions.tiles import Leg, slab
 from hypq.model.formula import Array
 
 
@@ -30,15 +29,6 @@ class Region:
         """The positions in `sides[a]` along each axis a that is named."""
         slabs = (slab(len(periods), a, (s.start, s.stop), periods[a]) for a, s in sides.items())
         return Region(tuple(periods), all(sides.values()) and shapes.intersection(slabs))
-
-    @staticmethod
-    def of_mask(mask: Array) -> Region:
-        return Region(mask.shape, tiles([np.arange(period) for period in mask.shape], mask))
-
-    @staticmethod
-    def where_negative(periods: Sequence[int], polynomial: Polynomial) -> Region:
-        """A half-space or the inside of a quadric: {(0, 0): 1, (1, 1): 1, (): -9} is a disc."""
-        return Region(tuple(periods), shapes.negative(polynomial, periods))
 
     @property
     def axes(self) -> frozenset[int]:
